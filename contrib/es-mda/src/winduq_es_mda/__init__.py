@@ -1,0 +1,1 @@
+"""The ensemble smoother with multiple data assimilation."""

@@ -1,0 +1,1 @@
+"""Morris screening by elementary effects."""

@@ -1,0 +1,1 @@
+"""Any scikit-learn regressor as a surrogate."""

@@ -1,0 +1,1 @@
+"""A tempered sequential Monte Carlo sampler."""

@@ -1,0 +1,43 @@
+"""The two errors that a user sees as a message, without a traceback."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+_MOST_LISTED = 24
+
+
+class InputError(ValueError):
+    """Something that the user gave is wrong. `key` is its dotted place in the study, where it has one."""
+
+    def __init__(self, problem: str, key: str = "") -> None:
+        super().__init__(problem, key)
+        self.problem = problem
+        self.key = key
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.problem}" if self.key else self.problem
+
+
+class RunError(RuntimeError):
+    """The input is sound, but the work cannot go on: a full disk, a lost cluster, a simulator that always fails."""
+
+
+@contextmanager
+def inside(key: str) -> Iterator[None]:
+    """Prefix `key` to the place of any bad input found in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.problem, f"{key}.{error.key}" if error.key else key) from error.__cause__
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to `name`, or else lists them."""
+    by_folded = {str(each).casefold(): str(each) for each in known}
+    if close := get_close_matches(str(name).casefold(), by_folded, n=1):
+        return f"Did you mean '{by_folded[close[0]]}'?"
+    names = list(by_folded.values())
+    if not names:
+        return "There are none."
+    return f"Choose from: {', '.join(names[:_MOST_LISTED])}{', …' if len(names) > _MOST_LISTED else '.'}"

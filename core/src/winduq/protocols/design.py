@@ -1,0 +1,22 @@
+"""A design places points in parameter space."""
+
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from winduq._parameters import Space
+from winduq.arrays import Floats
+
+
+@runtime_checkable
+class Design(Protocol):
+    def generate(self, space: Space, rng: np.random.Generator) -> Floats:
+        """Points of shape (n, len(space)), in physical units. A repeated point is run with further seeds."""
+
+
+@runtime_checkable
+class Augmentable(Protocol):
+    """A design that can fill the gaps between points that are already there."""
+
+    def augment(self, points: Floats, size: int, space: Space, rng: np.random.Generator) -> Floats:
+        """`size` further points, of shape (size, len(space))."""

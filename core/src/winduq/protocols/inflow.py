@@ -1,0 +1,61 @@
+"""An inflow makes the wind field of one run."""
+
+from collections.abc import Callable, Mapping
+from typing import Protocol, runtime_checkable
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from winduq.arrays import Floats
+from winduq.protocols.simulator import Input
+
+
+@attrs.frozen
+class Domain:
+    """What a wind field must cover, in metres and seconds."""
+
+    hub_height: float
+    rotor_radius: float
+    duration: float
+    induction: Callable[[float], tuple[Floats, Floats]] | None = attrs.field(default=None, eq=False)
+    """Wind speed → (radius / rotor radius, axial induction) of this turbine in steady operation, for a wake."""
+
+
+@attrs.frozen(eq=False)
+class WindBox:
+    """Frozen turbulence on an even grid, carried downwind at `speed`, as in TurbSim.
+
+    The velocity (u downwind, v to the left, w up; m/s) is `mean[z] + scale * turbulence[t, z, y]`. Runs that differ only
+    in mean and scale can thus share one `turbulence`, which nobody may write to.
+    """
+
+    turbulence: NDArray[np.float32]
+    """Shape (time, z, y, 3)."""
+    mean: Floats
+    """Shape (z, 3)."""
+    scale: float
+    dt: float
+    y: Floats
+    z: Floats
+    speed: float
+    periodic: bool
+
+    def velocity(self) -> NDArray[np.float32]:
+        """The whole field, of shape (time, z, y, 3)."""
+        return self.mean[:, None, :].astype(np.float32) + np.float32(self.scale) * self.turbulence
+
+
+@runtime_checkable
+class Inflow(Protocol):
+    """`generate` may be called from several threads at once.
+
+    An inflow may also have `check(inputs, domain)`, which gets the inputs of planned runs (name → array) and raises
+    `InputError` for what it cannot make, and `stochastic = False` if the seed does not matter.
+    """
+
+    @property
+    def inputs(self) -> Mapping[str, Input]: ...
+
+    def generate(self, inputs: Mapping[str, float], seed: int, domain: Domain) -> WindBox:
+        """The wind of one run. `inputs` holds those of its inputs that the study sets."""

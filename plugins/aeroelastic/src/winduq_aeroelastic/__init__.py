@@ -1,0 +1,1 @@
+"""A fast modal aero-servo-elastic wind-turbine simulator."""

@@ -1,0 +1,1 @@
+"""The affine-invariant ensemble sampler."""

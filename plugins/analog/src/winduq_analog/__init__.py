@@ -1,0 +1,1 @@
+"""The analog ensemble Kalman filter."""

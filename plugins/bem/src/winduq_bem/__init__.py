@@ -1,0 +1,1 @@
+"""A rigid-rotor blade-element momentum simulator."""

@@ -1,0 +1,1 @@
+"""Simulator runs on a Dask cluster."""

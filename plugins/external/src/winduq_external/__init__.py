@@ -1,0 +1,1 @@
+"""Any program or Python function as a simulator."""

@@ -1,0 +1,1 @@
+"""Response densities by finite elements on the Fokker–Planck equation."""

@@ -1,0 +1,1 @@
+"""A reader for HAWC2 results."""

@@ -1,0 +1,1 @@
+"""Turbulent wind fields with Kaimal spectra and spatial coherence."""

@@ -1,0 +1,1 @@
+"""Response statistics by linear theory and the Lyapunov equation."""

@@ -1,0 +1,1 @@
+"""Azimuth-dependent autoregressive surrogates for whole time series."""

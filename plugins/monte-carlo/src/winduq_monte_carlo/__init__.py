@@ -1,0 +1,1 @@
+"""Response statistics by spectral synthesis and time integration."""

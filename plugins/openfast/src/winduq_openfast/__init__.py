@@ -1,0 +1,1 @@
+"""OpenFAST as a simulator, and readers for its files."""

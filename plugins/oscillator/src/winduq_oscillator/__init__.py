@@ -1,0 +1,1 @@
+"""Stochastic systems: oscillators, state-space models and a reduced tower."""

@@ -1,0 +1,1 @@
+"""Sparse polynomial chaos, and Sobol' indices from its coefficients."""

@@ -1,0 +1,1 @@
+"""Standardised regression coefficients as sensitivity measures."""

@@ -1,0 +1,1 @@
+"""Response statistics by integrating stochastic differential equations."""

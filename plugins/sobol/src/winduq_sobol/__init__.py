@@ -1,0 +1,1 @@
+"""Sobol' indices by pick-freeze sampling."""

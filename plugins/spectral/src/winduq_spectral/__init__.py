@@ -1,0 +1,1 @@
+"""Fatigue damage from a load spectrum."""

@@ -1,0 +1,1 @@
+"""Readers for CSV, xlsx, Parquet and NetCDF tables."""

@@ -1,0 +1,1 @@
+"""The description of a wind turbine, its inputs and the built-in turbines."""

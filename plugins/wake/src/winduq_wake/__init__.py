@@ -1,0 +1,1 @@
+"""Wind in a turbine's wake, by dynamic wake meandering."""

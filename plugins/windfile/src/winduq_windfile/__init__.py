@@ -1,0 +1,1 @@
+"""Wind fields read from files."""

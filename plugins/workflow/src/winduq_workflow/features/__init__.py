@@ -1,0 +1,1 @@
+"""Features: what turns a time series into an output."""
