@@ -1,36 +1,98 @@
 """A sensitivity estimator apportions each output's variation to the parameters."""
 
-from typing import Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import attrs
 import numpy as np
 import xarray as xr
 
+from winduq._errors import InputError
 from winduq._parameters import Space
+from winduq._registry import name_of
 from winduq.arrays import Floats
-from winduq.protocols.surrogate import Model
+from winduq.protocols.surrogate import Model, Surrogate, is_constant
 
 
 @attrs.frozen(eq=False)
 class Runs:
-    """The runs that a model was fitted to: X (n, d) and y (n, k)."""
+    """The good runs that a model was fitted to: X (n, d) and y (n, k). Equal rows of X are replicates."""
 
     X: Floats
     y: Floats
     outputs: tuple[str, ...]
     """The output that each column of y belongs to. A curve has several columns, whose indices are aggregated."""
+    seeds: Any = None
+    """Labels (n,) of the rows that saw the same wind, where known."""
 
     def columns(self) -> dict[str, list[int]]:
         """Output → its columns of y."""
         return {name: [k for k, each in enumerate(self.outputs) if each == name] for name in self.outputs}
 
+    def shares(self, parts: Floats, variance: Floats) -> Floats:
+        """Parts (…, k, d) of the columns' variance (…, k) as shares (…, outputs, d) of each output's; NaN of none."""
+        member = np.array([[each == name for each in self.outputs] for name in self.columns()], dtype=float)
+        whole = member @ variance[..., None]
+        return (member @ parts) / np.where(whole > 0, whole, np.nan)
+
+
+class Index(NamedTuple):
+    """An index and the bounds of its 95 % interval, each of shape (outputs, d)."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def from_resamples(cls, value: Floats, resamples: Floats) -> "Index":
+        """With the percentile interval of `resamples` (count, outputs, d), widened where needed to hold `value`."""
+        low, high = np.quantile(resamples, [0.025, 0.975], axis=0, method="weibull")
+        return cls(value, np.minimum(low, value), np.maximum(high, value))
+
 
 @runtime_checkable
 class Estimator(Protocol):
-    """An estimator may also have `check(surrogate)`, which raises `InputError` for a surrogate that it cannot use."""
+    """An estimator that needs a design of its own calls `model.predict` there.
+
+    The model is a surrogate or a cheap simulator. A row of NaN from it is a failed run: drop the whole group that it
+    belongs to, and count those groups in the result's attribute `dropped`. An estimator may also have:
+
+    - `check(surrogate)`, which raises `InputError` for a surrogate that it cannot use (see `require`);
+    - `uses_model = False`, if it reads the runs alone: no surrogate is then fitted, and `model` is None.
+    """
 
     def estimate(self, model: Model | None, space: Space, runs: Runs, rng: np.random.Generator) -> xr.Dataset:
-        """Indices over (output, parameter): `total` and `first`, or a signed `coefficient`.
+        """Indices over (output, parameter), from `index_table`: `total` and `first`, or a signed `coefficient`.
 
-        Each comes with the bounds of its 95 % interval, as `total_low`, `total_high` and so on.
+        The first index ranks the parameters. Unless it is `total`, it is an effect in standard deviations of the output,
+        whose square stands for a share of variance. A report also shows these, where they are added:
+
+        - `r2` over (output,): the share of variance that the estimator's own fit explains;
+        - `surrogate_variance` and `sampling_variance` over (output, parameter): the two sources of error of `total`;
+        - `interaction`, `interaction_low` and `interaction_high` over (output, group), for groups named like "a × b".
         """
+
+
+def index_table(space: Space, runs: Runs, **indices: Index) -> xr.Dataset:
+    """What `estimate` returns: each index as `name`, `name_low` and `name_high`.
+
+    An output that is constant in the runs has no indices: it is NaN, and is listed in the attribute `constant`.
+    """
+    constant = {name: len(runs.y) > 1 and is_constant(runs.y[:, at]).all() for name, at in runs.columns().items()}
+    blank = np.array(list(constant.values()))[:, None]
+    variables = {
+        name + suffix: (("output", "parameter"), np.where(blank, np.nan, values))
+        for name, index in indices.items()
+        for suffix, values in zip(("", "_low", "_high"), index, strict=True)
+    }
+    coords = {"output": list(constant), "parameter": list(space.names)}
+    return xr.Dataset(variables, coords, {"constant": [name for name in constant if constant[name]]})
+
+
+def require(ability: type, surrogate: Surrogate | None, needs: str) -> None:
+    """For `check`: refuse a surrogate whose models lack the protocol `ability`. None stands for the simulator itself.
+
+    `needs` opens the message, as in "sobol-gp needs posterior draws".
+    """
+    if not issubclass(getattr(surrogate, "model_type", object), ability):
+        source = "the simulator itself" if surrogate is None else f"the surrogate '{name_of(surrogate)}'"
+        raise InputError(f"{needs}, which {source} does not give. The estimator 'sobol' works with any model.")

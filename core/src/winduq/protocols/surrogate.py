@@ -1,11 +1,27 @@
 """A surrogate learns a cheap stand-in for a simulator from its runs."""
 
+from collections.abc import Callable
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from winduq._parameters import Space
+from winduq._training import Averages, Training, as_points, is_constant, q2
+from winduq.arrays import Floats, Integers
+
+__all__ = [
+    "Averages",
+    "CrossValidated",
+    "Expansion",
+    "Model",
+    "Posterior",
+    "Surrogate",
+    "Training",
+    "as_points",
+    "is_constant",
+    "q2",
+]
 
 
 @runtime_checkable
@@ -33,8 +49,35 @@ class Surrogate(Protocol):
         space: Space | None = None,
         rng: np.random.Generator | None = None,
     ) -> Model:
-        """Learn y, of shape (n,) or (n, k), at X (n, d). Equal rows of X are replicates.
+        """Learn y, of shape (n,) or (n, k), at X (n, d). Equal rows of X are replicates. `Training.of` checks it all.
 
         `noise` is the variance of each y, where known. `seeds` (n,) labels the rows that saw the same wind, whose
         errors are therefore not independent. `space` is the distribution of the inputs.
         """
+
+
+@runtime_checkable
+class CrossValidated(Protocol):
+    """A model that can validate itself without being fitted again."""
+
+    def leave_one_out(self) -> Floats:
+        """For each row of the fitted X, the prediction without that point and its replicates; shaped like y."""
+
+
+@runtime_checkable
+class Posterior(Protocol):
+    """A model that can draw whole functions from its posterior."""
+
+    def draw(self, count: int, rng: np.random.Generator) -> Callable[[Floats], Floats]:
+        """`count` functions, as one callable from X (n, d) to values (n, k, count). Every call sees the same ones."""
+
+
+@runtime_checkable
+class Expansion(Protocol):
+    """A model that is a sum of products of polynomials, orthonormal for the `space` that it was fitted with."""
+
+    def terms(self) -> tuple[Integers, Floats]:
+        """Each term's degree in each input, of shape (terms, d), and its coefficients, of shape (terms, k)."""
+
+    def resample(self, count: int, rng: np.random.Generator) -> Floats:
+        """The coefficients of the same terms for `count` bootstrap samples, of shape (count, terms, k)."""
