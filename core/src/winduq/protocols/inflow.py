@@ -26,8 +26,8 @@ class Domain:
 class WindBox:
     """Frozen turbulence on an even grid, carried downwind at `speed`, as in TurbSim.
 
-    The velocity (u downwind, v to the left, w up; m/s) is `mean[z] + scale * turbulence[t, z, y]`. Runs that differ only
-    in mean and scale can thus share one `turbulence`, which nobody may write to.
+    The velocity (u downwind, v to the left, w up; m/s) is `mean[z] + scale * axes @ turbulence[t, z, y]`. Runs that
+    differ only in mean, scale and direction can thus share one `turbulence`, which nobody may write to.
     """
 
     turbulence: NDArray[np.float32]
@@ -40,10 +40,13 @@ class WindBox:
     z: Floats
     speed: float
     periodic: bool
+    axes: Floats = attrs.field(factory=lambda: np.eye(3))
+    """The rotation whose columns are the directions of the turbulence's three components."""
 
     def velocity(self) -> NDArray[np.float32]:
         """The whole field, of shape (time, z, y, 3)."""
-        return self.mean[:, None, :].astype(np.float32) + np.float32(self.scale) * self.turbulence
+        turned = self.turbulence.reshape(-1, 3) @ (self.scale * self.axes.T).astype(np.float32)
+        return turned.reshape(self.turbulence.shape) + self.mean[:, None, :].astype(np.float32)
 
 
 @runtime_checkable

@@ -1,0 +1,31 @@
+"""The uncertain properties of a turbine, as inputs of a simulator."""
+
+from winduq.protocols.simulator import Input
+
+
+def _factor(summary: str) -> Input:
+    return Input("-", 1.0, f"Factor on {summary}", low=0.1, high=10)
+
+
+def _damping(part: str) -> Input:
+    summary = f"Damping ratio of every {part} mode (by default, the turbine's own)"
+    return Input("-", None, summary, low=0, high=0.5, optional=True)
+
+
+TURBINE_INPUTS: dict[str, Input] = {
+    "tower_thickness": Input(
+        "-", 0.0, "Relative change of the tower's mass and both its bending stiffnesses", low=-0.8, high=2
+    ),
+    "tower_damping": _damping("tower"),
+    "blade_damping": _damping("blade"),
+    "blade_mass": _factor("the mass of all blades"),
+    "flap_stiffness": _factor("the blades' flapwise stiffness"),
+    "edge_stiffness": _factor("the blades' edgewise stiffness"),
+    "nacelle_mass": _factor("the nacelle's mass"),
+    "nacelle_inertia": _factor("the nacelle's inertia about the yaw axis"),
+    "drivetrain_stiffness": _factor("the drivetrain's torsional stiffness"),
+    "nacelle_cm": Input("m", 0.0, "Downwind shift of the nacelle's centre of mass", low=-5, high=5),
+    "mass_imbalance": Input("-", 0.0, "Relative mass added to blade 2 and taken from blade 3", low=-0.5, high=0.5),
+    "pitch_error": Input("deg", 0.0, "Pitch toward feather on blade 2, and the opposite on blade 3", low=-15, high=15),
+    "yaw_error": Input("deg", 0.0, "Nacelle yaw, anticlockwise seen from above", low=-60, high=60),
+}
