@@ -1,0 +1,131 @@
+"""Harmonics of the rotor's rotation."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import attrs
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from scipy.integrate import cumulative_trapezoid
+
+from winduq import InputError, option, suggest
+from winduq.arrays import Floats
+
+_Complex = NDArray[np.complex128]
+_RADIANS = {"": np.pi / 180, "deg": np.pi / 180, "°": np.pi / 180, "degrees": np.pi / 180, "rad": 1.0}
+_RADIANS_PER_SECOND = {"": np.pi / 30, "rpm": np.pi / 30, "rad/s": 1.0, "deg/s": np.pi / 180, "hz": 2 * np.pi}
+# Harmonics whose normal equations are worse conditioned than this cannot be told apart at these azimuths.
+_WORST_CONDITION = 1e3
+
+
+@attrs.frozen(kw_only=True)
+class Harmonic:
+    """One term of x(ψ) ≈ x₀ + Σ Aₖ cos(kψ − φₖ), fitted by least squares over the azimuth ψ."""
+
+    channel: str = option(doc="The channel to read.")
+    order: int | None = option(None, doc="Cycles per revolution; 1 unless `strongest` is given.", low=1, high=60)
+    strongest: int | None = option(None, doc="Give this many harmonics, by falling amplitude, as a curve.", low=1)
+    part: Literal["amplitude", "phase", "cosine", "sine", "order"] = option(
+        "amplitude", doc="Aₖ (half the range); φₖ in deg, from 0 to 360; Aₖ cos φₖ; Aₖ sin φₖ; or k, with `strongest`."
+    )
+    azimuth: str = option("Azimuth", doc="The channel that holds the azimuth, deg.")
+    speed: str | None = option(None, doc="A rotor speed channel, rpm, to integrate where a record has no azimuth.")
+    highest: int = option(9, doc="The highest order that is fitted alongside, or searched.", low=1, high=60)
+
+    def __attrs_post_init__(self) -> None:
+        if self.order is not None and self.strongest is not None:
+            raise InputError("give `order` or `strongest`, not both", "strongest")
+        if self.strongest is not None and self.strongest > self.highest:
+            raise InputError(f"cannot be more than `highest`, which is {self.highest}", "strongest")
+        if self.part == "order" and self.strongest is None:
+            raise InputError("'order' tells which harmonics are the strongest, so it needs `strongest`", "part")
+        if self.speed is not None and self.part in ("phase", "cosine", "sine"):
+            raise InputError(f"a rotor speed does not tell where azimuth 0 is, so it gives no {self.part}", "part")
+
+    @property
+    def channels(self) -> Sequence[str]:
+        return (self.channel, self.speed or self.azimuth)
+
+    def compute(self, series: xr.Dataset) -> xr.DataArray:
+        values, order = self._read(series, self.channel), self.order or 1
+        terms = fit_harmonics(values, self._angle(series), max(order, self.highest))
+        unit = {"phase": "deg", "order": ""}.get(self.part, series[self.channel].attrs.get("units", ""))
+        if self.strongest is None:
+            return xr.DataArray(self._part(terms)[:, order - 1], dims="run", attrs={"units": unit})
+        ranking = np.argsort(-np.abs(terms), axis=1, kind="stable")[:, : self.strongest]
+        ranked = np.take_along_axis(self._part(terms), ranking, axis=1)
+        rank = ("rank", np.arange(1.0, self.strongest + 1), {"units": ""})
+        return xr.DataArray(ranked, dims=("run", "rank"), coords={"rank": rank}, attrs={"units": unit})
+
+    def _part(self, terms: _Complex) -> Floats:
+        if self.part == "phase":
+            return np.degrees(np.angle(terms)) % 360
+        if self.part == "order":
+            return np.where(np.isnan(terms), np.nan, np.arange(1, terms.shape[1] + 1))
+        return {"amplitude": np.abs(terms), "cosine": terms.real, "sine": terms.imag}[self.part]
+
+    def _angle(self, series: xr.Dataset) -> Floats:
+        """The azimuth in radians, over (run, time)."""
+        if self.speed is None:
+            return self._read(series, self.azimuth) * _factor(series[self.azimuth], _RADIANS, "azimuth")
+        speed = self._read(series, self.speed) * _factor(series[self.speed], _RADIANS_PER_SECOND, "speed")
+        angle = cumulative_trapezoid(speed, series["time"].values, initial=0)
+        # Past a missing speed, or a gap of more than a revolution, the count of turns is lost.
+        tracked = (np.abs(np.diff(angle)) <= 2 * np.pi).all(axis=1, keepdims=True)
+        return np.where(tracked, angle, np.nan)
+
+    def _read(self, series: xr.Dataset, name: str) -> Floats:
+        if name not in series:
+            hint = 'Without an azimuth, give speed = "RotSpeed".' if name == self.azimuth else ""
+            raise InputError(f"there is no channel '{name}'. {hint or suggest(name, map(str, series.data_vars))}")
+        if "time" not in series[name].dims:
+            raise InputError(f"'{name}' is a plain number, and a harmonic needs a series")
+        return np.asarray(series.variables[name].transpose("run", "time").values, dtype=float)
+
+
+def _factor(channel: xr.DataArray, factors: dict[str, float], key: str) -> float:
+    unit = str(channel.attrs.get("units", ""))
+    if unit.lower() not in factors:
+        raise InputError(f"'{channel.name}' is in {unit}, not in {' or '.join(filter(None, factors))}", key)
+    return factors[unit.lower()]
+
+
+def fit_harmonics(values: Floats, angle: Floats, highest: int) -> _Complex:
+    """Aₖ·exp(iφₖ) for k = 1 … highest, over (run, k), from values and angles (rad) over (run, time).
+
+    Missing samples are left out. An order is NaN where a run's azimuths cannot resolve it.
+    """
+    gram, projections = _normal_equations(values, angle, highest)
+    terms = np.full((len(values), highest), np.nan, dtype=complex)
+    waiting = np.flatnonzero(gram[:, 0, 0].real > 0)
+    for top in range(highest, 0, -1):
+        if not waiting.size:
+            break
+        kept = slice(highest - top, highest + top + 1)
+        eigenvalues = np.linalg.eigvalsh(gram[waiting, kept, kept])
+        resolved = eigenvalues[:, 0] * _WORST_CONDITION > eigenvalues[:, -1]
+        runs, waiting = waiting[resolved], waiting[~resolved]
+        solution = np.linalg.solve(gram[runs, kept, kept], projections[runs, kept, None])
+        terms[runs, :top] = 2 * solution[:, top + 1 :, 0].conj()
+    return terms
+
+
+def _normal_equations(values: Floats, angle: Floats, highest: int) -> tuple[_Complex, _Complex]:
+    """For the basis exp(ikψ), k = −highest … highest. The matrix is Toeplitz, so its cost is linear in `highest`."""
+    present = np.isfinite(values) & np.isfinite(angle)
+    values = np.where(present, values, 0)
+    values -= values.sum(axis=1, keepdims=True) / np.maximum(present.sum(axis=1, keepdims=True), 1)
+    turn, wave = np.exp(-1j * np.where(present, angle, 0)), present.astype(complex)
+    sums, projections = [], []
+    for order in range(2 * highest + 1):
+        sums.append(wave.sum(axis=1))
+        if order <= highest:
+            projections.append((wave * values).sum(axis=1))
+        wave *= turn
+    orders = np.arange(2 * highest + 1)
+    return _two_sided(sums)[:, 2 * highest + orders[:, None] - orders], _two_sided(projections)
+
+
+def _two_sided(terms: list[_Complex]) -> _Complex:
+    return np.stack([term.conj() for term in terms[:0:-1]] + terms, axis=1)
