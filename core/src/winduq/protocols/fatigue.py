@@ -1,11 +1,68 @@
 """A fatigue processor turns a load history into damage."""
 
-from typing import Protocol, runtime_checkable
+import math
+from collections.abc import Sequence
+from typing import Any, Protocol, runtime_checkable
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from winduq._errors import InputError
+from winduq.arrays import Floats
 
 
 @runtime_checkable
 class Fatigue(Protocol):
+    """Damage does not depend on how fast a history is played, so no method needs the time step."""
+
     def equivalent_load(self, series: ArrayLike, m: float, n_eq: float) -> float:
         """The range that does, in `n_eq` cycles, the damage of the evenly sampled `series` for Wöhler exponent `m`."""
+
+
+@runtime_checkable
+class SeveralExponents(Protocol):
+    """A method that serves several Wöhler exponents from one count or one spectrum."""
+
+    def equivalent_loads(self, series: ArrayLike, exponents: Sequence[float], n_eq: float) -> Floats:
+        """`equivalent_load` for each exponent."""
+
+
+@runtime_checkable
+class CycleCounter(Protocol):
+    """A method that finds single cycles, as mean-load corrections, matrices and two-slope S-N curves need."""
+
+    def cycles(self, series: ArrayLike) -> Floats:
+        """Shape (cycles, 3): range (not amplitude), mean and count."""
+
+
+def equivalent_loads(method: Fatigue, series: ArrayLike, exponents: Sequence[float], n_eq: float) -> Floats:
+    """Any method's equivalent load for each exponent, in one pass where the method can."""
+    # isinstance on a protocol costs as much as counting a ten-minute record.
+    if hasattr(method, "equivalent_loads"):
+        return method.equivalent_loads(series, exponents, n_eq)
+    return np.array([method.equivalent_load(series, m, n_eq) for m in exponents])
+
+
+def load_history(series: ArrayLike) -> NDArray[np.floating[Any]]:
+    """`series` as a contiguous, finite, one-dimensional array of float64, or of float32 if it is that already."""
+    try:
+        values = np.ma.filled(series.astype(float), np.nan) if np.ma.isMA(series) else np.asarray(series)  # type: ignore[union-attr]
+        if values.dtype.kind in "cmM":
+            raise TypeError(f"its type is {values.dtype}")
+        values = np.asarray(values, dtype=np.float32 if values.dtype == np.float32 else float, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"a load history must be real numbers: {error}") from None
+    if values.ndim != 1 or not values.size:
+        raise InputError(f"a load history needs one dimension and at least one sample, not the shape {values.shape}")
+    if not (finite := np.isfinite(values)).all():
+        position = int(finite.argmin())
+        fault = "NaN" if np.isnan(values[position]) else "an infinite value"
+        raise InputError(f"the load history has {fault} at position {position} (counting from 0)")
+    return values
+
+
+def check_reference(exponents: Sequence[float], n_eq: float) -> None:
+    """Raise `InputError` unless the Wöhler exponents and the number of equivalent cycles are positive and finite."""
+    for key, value in [*(("m", m) for m in exponents), ("n_eq", n_eq)]:
+        if not 0 < value < math.inf:
+            raise InputError(f"must be a finite number above 0, not {value:g}", key)

@@ -1,0 +1,42 @@
+"""The features `mean`, `std` and `value`."""
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from winduq import InputError
+from winduq_workflow.features.channel import ChannelFeature
+from winduq_workflow.features.sampling import time_weights
+
+
+@attrs.frozen(kw_only=True)
+class Mean(ChannelFeature):
+    """The mean over time."""
+
+    def compute(self, series: xr.Dataset) -> xr.DataArray:
+        values, time = self.histories(series)
+        mean = np.average(values.astype(float), axis=1, weights=time_weights(time))
+        return xr.DataArray(mean, dims="run", attrs={"units": self.unit(series)})
+
+
+@attrs.frozen(kw_only=True)
+class Std(ChannelFeature):
+    """The standard deviation over time: the root of the mean squared deviation."""
+
+    def compute(self, series: xr.Dataset) -> xr.DataArray:
+        values, time = self.histories(series)
+        weights = time_weights(time)
+        deviations = values - np.average(values.astype(float), axis=1, weights=weights, keepdims=True)
+        std = np.sqrt(np.average(deviations**2, axis=1, weights=weights))
+        return xr.DataArray(std, dims="run", attrs={"units": self.unit(series)})
+
+
+@attrs.frozen(kw_only=True)
+class Value(ChannelFeature):
+    """A plain number that the simulator gives for each run."""
+
+    def compute(self, series: xr.Dataset) -> xr.DataArray:
+        variable = self.variable(series)
+        if variable.size != variable.sizes["run"]:
+            raise InputError(f"'{self.channel}' is a time series, not a plain number: use a feature such as 'mean'")
+        return xr.DataArray(variable.values.astype(float).ravel(), dims="run", attrs={"units": self.unit(series)})
