@@ -1,0 +1,62 @@
+"""Latin hypercubes, spread out by swapping coordinates (Morris and Mitchell's criterion)."""
+
+import attrs
+import numpy as np
+
+from winduq import Space, option
+from winduq.arrays import Floats
+from winduq_designs._limits import MOST_POINTS
+
+_GROUP = 24
+# A swap costs time in proportion to the number of points. This bounds their product, to about half a second.
+_EFFORT = 2_000_000
+
+
+@attrs.frozen(kw_only=True)
+class LatinHypercube:
+    """One point in each of `size` equally likely slices of every parameter, with the closest pairs moved apart."""
+
+    size: int = option(doc="The number of points.", low=1, high=MOST_POINTS)
+    maximin: bool = option(True, doc="Whether to move the closest points apart.")
+
+    def generate(self, space: Space, rng: np.random.Generator) -> Floats:
+        return self.augment(np.empty((0, len(space))), self.size, space, rng)
+
+    def augment(self, points: Floats, size: int, space: Space, rng: np.random.Generator) -> Floats:
+        """Slice every parameter anew for all the points together, and put the new ones in empty slices."""
+        old = space.to_unit(points)
+        cube = np.vstack([old, np.empty((size, len(space)))])
+        for column in cube.T:
+            taken = np.minimum(column[: len(old)] * len(cube), len(cube) - 1).astype(int)
+            slices = rng.choice(np.setdiff1d(np.arange(len(cube)), taken), size, replace=False)
+            column[len(old) :] = (slices + rng.random(size)) / len(cube)
+        if self.maximin and size > 1 and len(space) > 1:
+            for _ in range(min(200 + 4 * size, _EFFORT // len(cube))):
+                _swap(cube, len(old) + rng.choice(size, min(size, _GROUP), replace=False), rng)
+        return space.from_unit(cube[len(old) :])
+
+
+def _swap(cube: Floats, group: np.ndarray, rng: np.random.Generator) -> None:
+    """Let the most crowded point of `group` trade one coordinate with another of them, if that lowers Σ distance⁻¹⁶."""
+    rows = np.arange(len(group))
+    norms = np.einsum("ij,ij->i", cube, cube)
+    squares = norms[group, None] + norms - 2 * cube[group] @ cube.T
+    squares[rows, group] = np.inf
+    worst = int(squares.min(axis=1).argmin())
+    # The pair that trades keeps its own distance, so it is left out on both sides.
+    own = np.tile(squares[worst], (len(group), 1))
+    own[rows, group] = squares[:, group[worst]] = np.inf
+    columns = rng.integers(cube.shape[1], size=len(group))
+    mine, theirs = cube[group[worst], columns, None], cube[group, columns][:, None]
+    change = (theirs - mine) * (theirs + mine - 2 * cube.T[columns])
+    gain = _crowding(own) + _crowding(squares) - _crowding(own + change) - _crowding(squares - change)
+    best = int(gain.argmax())
+    if gain[best] > 0:
+        cube[[group[worst], group[best]], columns[best]] = theirs[best, 0], mine[best, 0]
+
+
+def _crowding(squares: Floats) -> Floats:
+    terms = 1 / np.maximum(squares, 1e-15)
+    terms *= terms
+    terms *= terms
+    return np.einsum("ij,ij->i", terms, terms)
