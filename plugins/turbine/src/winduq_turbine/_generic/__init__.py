@@ -1,0 +1,1 @@
+"""The built-in turbines, designed from a few headline figures."""

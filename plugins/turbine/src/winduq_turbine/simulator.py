@@ -1,0 +1,84 @@
+"""What the simulators of a whole turbine share, so that one study runs on any of them."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from winduq import InputError, option, suggest
+from winduq.arrays import Floats
+from winduq.protocols import Inflow
+from winduq.protocols.inflow import Domain, WindBox
+from winduq.protocols.simulator import Input, complete
+from winduq_turbine._tuning import tune
+from winduq_turbine.catalogue import BuiltIn, load_turbine
+from winduq_turbine.controller import ControlLaw, Controller
+from winduq_turbine.description import Turbine
+from winduq_turbine.inputs import TURBINE_INPUTS
+from winduq_turbine.steady import OperatingPoint, operating_curve
+
+
+@attrs.frozen(kw_only=True)
+class TurbineSimulator:
+    """The options and plumbing. A simulator adds `channels` and `simulate`."""
+
+    turbine: BuiltIn | Path = option("generic-5mw", doc="A built-in turbine, or the main file of a turbine's model.")
+    inflow: Inflow = option("kaimal", kind="inflow", doc="What makes the wind.")
+    controller: Controller | None = option(None, doc="Torque and pitch control, in place of the turbine's own.")
+    duration: float = option(600.0, above=0, high=36_000, doc="The time that a run keeps, s.")
+    transient: float = option(60.0, low=0, high=3_600, doc="The time that is simulated first and left out, s.")
+
+    @cached_property
+    def description(self) -> Turbine:
+        return load_turbine(self.turbine)
+
+    @cached_property
+    def control(self) -> ControlLaw:
+        return tune(self.description, self.controller)
+
+    @cached_property
+    def domain(self) -> Domain:
+        turbine = self.description
+        return Domain(turbine.hub_height, turbine.rotor.tip_radius, self.transient + self.duration, self._induction)
+
+    @property
+    def inputs(self) -> Mapping[str, Input]:
+        return {**self.inflow.inputs, **TURBINE_INPUTS}
+
+    @property
+    def stochastic(self) -> bool:
+        return getattr(self.inflow, "stochastic", True)
+
+    def files(self) -> tuple[Path, ...]:
+        return tuple(map(Path, self.description.files))
+
+    def check(self, inputs: Mapping[str, Floats]) -> None:
+        """Refuse what the turbine or the inflow cannot take, before any run."""
+        self.structure(inputs, max((np.size(values) for values in inputs.values()), default=1))
+        if hasattr(self.inflow, "check"):
+            self.inflow.check({name: inputs[name] for name in self.inflow.inputs if name in inputs}, self.domain)
+
+    def structure(self, inputs: Mapping[str, Floats], runs: int) -> dict[str, Floats]:
+        """The turbine's inputs, each of shape (runs,), with defaults filled in. A damping that is not set is NaN."""
+        known = self.inputs
+        for name in inputs:
+            if name not in known:
+                raise InputError(f"'{name}' is not an input. {suggest(name, known)}")
+        given = {name: inputs[name] for name in TURBINE_INPUTS if name in inputs}
+        return complete(TURBINE_INPUTS, given, runs)
+
+    def wind(self, inputs: Mapping[str, Floats], run: int, seed: int) -> WindBox:
+        """The wind of one run of a batch."""
+        columns = {name: np.ravel(inputs[name]) for name in self.inflow.inputs if name in inputs}
+        values = {name: float(column[run if column.size > 1 else 0]) for name, column in columns.items()}
+        return self.inflow.generate(values, int(seed), self.domain)
+
+    def operating_point(self, wind_speed: ArrayLike) -> OperatingPoint:
+        """Steady operation of the rigid rotor, for one wind speed (m/s) or an array."""
+        return operating_curve(self.description, self.control).at(wind_speed)
+
+    def _induction(self, wind_speed: float) -> tuple[Floats, Floats]:
+        return operating_curve(self.description, self.control).induction(wind_speed)

@@ -1,0 +1,80 @@
+"""How a turbine runs in steady, uniform wind, with a rigid rotor."""
+
+import math
+from functools import lru_cache
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from winduq import InputError
+from winduq.arrays import Floats
+from winduq_turbine._momentum import SteadyRotor
+from winduq_turbine.controller import ControlLaw
+from winduq_turbine.description import Turbine
+
+
+@attrs.frozen(eq=False)
+class OperatingPoint:
+    """Each figure has the shape of the wind speeds that were asked for."""
+
+    wind_speed: Floats
+    rotor_speed: Floats
+    """rad/s."""
+    pitch: Floats
+    """rad."""
+    torque: Floats
+    """On the slow shaft, N·m."""
+    thrust: Floats
+    """N."""
+
+
+@attrs.frozen(eq=False)
+class OperatingCurve:
+    """The points at which the wind's torque balances the generator's, by rising wind speed."""
+
+    points: OperatingPoint
+    radii: Floats
+    """Of the blade's nodes, as fractions of the rotor's radius."""
+    axial: Floats
+    """The mean axial induction of each node's annulus, of shape (points, nodes)."""
+
+    def at(self, wind_speed: ArrayLike) -> OperatingPoint:
+        wind = np.asarray(wind_speed, dtype=float)
+        winds, *figures = attrs.astuple(self.points)
+        return OperatingPoint(wind, *(np.interp(wind, winds, figure) for figure in figures))
+
+    def induction(self, wind_speed: float) -> tuple[Floats, Floats]:
+        """(radius / rotor radius, axial induction) in this wind."""
+        return self.radii, np.array([np.interp(wind_speed, self.points.wind_speed, node) for node in self.axial.T])
+
+
+@lru_cache(maxsize=16)
+def operating_curve(turbine: Turbine, law: ControlLaw) -> OperatingCurve:
+    """Follow the controller's path (speeding up at fine pitch, then pitching), and find the wind for each point."""
+    rotor, gears = SteadyRotor(turbine), turbine.drivetrain
+    generator_speed, pitch = _path(law)
+    speed = generator_speed / gears.gear_ratio
+    torque = law.torque(generator_speed, pitch) * gears.gear_ratio / gears.gearbox_efficiency
+    wind = rotor.wind_for(torque, speed, pitch)
+    if np.isnan(wind).all():
+        raise InputError(f"the rotor of {turbine.name} gives no torque in any wind", "turbine")
+    # A rotor that stalls on part of the path skips that part, as it does in a rising wind.
+    kept = wind == np.fmax.accumulate(wind)
+    wind, speed, pitch, torque = wind[kept], speed[kept], pitch[kept], torque[kept]
+    induction = rotor.induction(wind, speed, pitch)
+    thrust, _ = rotor.loads(wind, speed, pitch, induction)
+    points = OperatingPoint(wind, speed, pitch, torque, thrust)
+    return OperatingCurve(points, rotor.radii / rotor.radius, induction.axial * induction.loss)
+
+
+def _path(law: ControlLaw) -> tuple[Floats, Floats]:
+    corners = [0.05 * law.rated_speed, law.cut_in_speed, law.optimal_speed, law.knee_speed, law.full_torque_speed]
+    corners = sorted({max(corner, corners[0]) for corner in [*corners, law.rated_speed]})
+    speeds = np.unique(np.linspace(corners[:-1], corners[1:], 12))
+    # Pitch rises as the root of the wind's excess over rated, so the first steps are the smallest.
+    pitches = math.radians(law.min_pitch) + math.radians(55) * np.linspace(0, 1, 41) ** 1.7
+    return (
+        np.concatenate([speeds, np.full(len(pitches) - 1, law.rated_speed)]),
+        np.concatenate([np.full(len(speeds), pitches[0]), pitches[1:]]),
+    )
