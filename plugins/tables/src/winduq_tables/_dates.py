@@ -1,0 +1,106 @@
+"""Dates and times of day, in the orders that people write them. Times with a zone are turned to UTC."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from winduq import InputError
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?"
+_DAY = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+    r"|\d\d?[-. ]+[a-z]{3,9}[-., ]+(?:\d{4}|\d\d)|[a-z]{3,9}\.? \d\d?,? \d{4}"
+)
+_STAMP = re.compile(rf"({_DAY})(?:(?:t|,? +|_){_CLOCK})?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(rf"(){_CLOCK}", re.IGNORECASE)
+_EPOCH = date(1970, 1, 1).toordinal()
+_DAY_SECONDS = 86400
+
+
+def is_date(cell: str) -> bool:
+    return _match(cell) is not None
+
+
+def to_dates(cells: Sequence[str], day_first: bool | None) -> NDArray[Any]:
+    """datetime64, or timedelta64 for times of day alone. NaT stands for a cell that is neither."""
+    days, clock = [], np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        match = _match(cell)
+        days.append(match[1] if match else "")
+        if match:
+            clock[row] = _seconds(*match.groups()[1:])
+    if not any(days):
+        return _microseconds(clock)
+    orders = (True, False) if day_first is None else (day_first,)
+    readings = [_midnights(days, order) + clock for order in orders]
+    return np.datetime64(0, "us") + _microseconds(_likelier(readings, days))
+
+
+def dates_or_text(cells: Sequence[str]) -> NDArray[Any]:
+    """For formats that have types, and still hold dates as text at times."""
+    dated = any(cells) and all(is_date(cell) for cell in cells if cell)
+    return to_dates(cells, None) if dated else np.array(cells, dtype=object)
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    return _STAMP.fullmatch(cell) or _TIME_OF_DAY.fullmatch(cell)
+
+
+def _microseconds(seconds: NDArray[Any]) -> NDArray[Any]:
+    return np.rint(seconds * 1e6).astype("timedelta64[us]")
+
+
+def _seconds(*parts: str | None) -> float:
+    hour, minute, second, half, sign, zone_hours, zone_minutes = parts
+    hours, minutes, seconds = int(hour or 0), int(minute or 0), float((second or "0").replace(",", "."))
+    if hours > 24 or minutes > 59 or seconds >= 61:
+        return np.nan
+    if half:
+        hours = hours % 12 + 12 * (half.lower() == "pm")
+    zone = (-1 if sign == "-" else 1) * (3600 * int(zone_hours or 0) + 60 * int(zone_minutes or 0))
+    return 3600 * hours + 60 * minutes + seconds - zone
+
+
+def _midnights(days: list[str], day_first: bool) -> NDArray[Any]:
+    known = {day: _midnight(day, day_first) for day in set(days)}
+    return np.array([known[day] for day in days])
+
+
+def _midnight(text: str, day_first: bool) -> float:
+    """Seconds since 1970, or NaN."""
+    try:
+        first, second, year = re.findall(r"\d+|[a-z]+", text.lower())
+        if first.isalpha() or second.isalpha():
+            day, name = (second, first) if first.isalpha() else (first, second)
+            month = str(_MONTHS.index(name[:3]) + 1)
+        elif len(first) == 4:
+            year, month, day = first, second, year
+        else:
+            day, month = (first, second) if day_first else (second, first)
+        century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+        return (date(century + int(year), int(month), int(day)).toordinal() - _EPOCH) * _DAY_SECONDS
+    except ValueError:
+        return np.nan
+
+
+def _likelier(readings: list[NDArray[Any]], days: list[str]) -> NDArray[Any]:
+    """Of the day-first and the month-first reading, the one that the column itself bears out."""
+    faults = [int(np.isnan(reading).sum()) for reading in readings]
+    if len(readings) == 1 or faults[0] != faults[1]:
+        return readings[int(np.argmin(faults))]
+    written = sorted(set(days) - {""})
+    # Points are used with the day first only. Within one day, the order changes no interval.
+    if "." in written[0] or len(written) == 1 or np.array_equal(readings[0], readings[1], equal_nan=True):
+        return readings[0]
+    unbroken = [each for each in readings if np.nanmax(np.abs(np.diff(each)), initial=0) < _DAY_SECONDS]
+    if len(unbroken) == 1:
+        return unbroken[0]
+    raise InputError(
+        f"dates such as '{written[-1]}' may have the day or the month first. "
+        "Write them as year-month-day, or set the reader's `day_first`."
+    )
