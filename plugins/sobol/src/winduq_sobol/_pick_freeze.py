@@ -1,0 +1,82 @@
+"""Jansen's estimators, for several functions at once.
+
+With A and B two independent points, and Aᵢ the point A with its input i taken from B:
+
+    V = ½ E (f(A) − f(B))²,    total Vᵢ = ½ E (f(A) − f(Aᵢ))²,    first-order Vᵢ = V − ½ E (f(B) − f(Aᵢ))².
+
+Only differences enter, so an offset changes nothing, and an input without effect gets exactly 0.
+"""
+
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+from scipy.stats import qmc
+
+from winduq import RunError, Space
+from winduq.arrays import Floats
+from winduq.protocols.sensitivity import Runs
+
+# Quasi-random points are not independent, so the bootstrap resamples whole blocks, each with its own scrambling.
+BLOCKS = 16
+_VALUES_AT_ONCE = 4_000_000
+
+
+@attrs.frozen(eq=False)
+class Squares:
+    """Sums over each block's groups, of shape (blocks, functions, k, 1 + 2d): of V, the d totals, the d first orders."""
+
+    sums: Floats
+    dropped: int
+
+    @classmethod
+    def sample(
+        cls,
+        evaluate: Callable[[Floats], Floats],
+        shape: tuple[int, int],
+        space: Space,
+        size: int,
+        rng: np.random.Generator,
+    ) -> "Squares":
+        """`evaluate` maps points (n, d) to values (n, k, functions), and `shape` is (k, functions)."""
+        d, power = len(space), (-(-size // BLOCKS) - 1).bit_length()
+        rows = max(_VALUES_AT_ONCE // ((d + 2) * max(shape[0] * shape[1], d)), 1)
+        sums, kept = np.zeros((BLOCKS, 1 + 2 * d, *shape)), np.zeros(BLOCKS, dtype=int)
+        for block in range(BLOCKS):
+            cube = qmc.Sobol(2 * d, rng=rng).random_base2(power)
+            pairs = space.from_unit(cube.reshape(-1, 2, d))
+            for start in range(0, len(pairs), rows):
+                values = evaluate(_groups(pairs[start : start + rows]).reshape(-1, d)).reshape(-1, d + 2, *shape)
+                good = np.isfinite(values).all(axis=(1, 2, 3))
+                sums[block] += _squares(values if good.all() else values[good])
+                kept[block] += good.sum()
+        if not kept.all():
+            raise RunError(f"too many runs failed: only {kept.sum()} of {BLOCKS << power} pick-freeze groups are whole")
+        return cls(sums.transpose(0, 3, 2, 1), int((BLOCKS << power) - kept.sum()))
+
+    def indices(self, runs: Runs) -> Floats:
+        """Total and first-order indices, of shape (2, functions, outputs, d)."""
+        return _indices(self.sums.sum(axis=0), runs)
+
+    def resampled(self, runs: Runs, count: int, rng: np.random.Generator) -> Floats:
+        """The indices of bootstrap samples, of shape (2, count, functions, outputs, d)."""
+        # Three blocks fewer than there are gives the variance of Student's law, which so few blocks call for.
+        weights = rng.multinomial(BLOCKS - 3, np.full(BLOCKS, 1 / BLOCKS), count)
+        return np.stack([_indices(np.tensordot(each, self.sums, 1), runs) for each in weights], axis=1)
+
+
+def _groups(pairs: Floats) -> Floats:
+    """From (n, 2, d), the points A, B, A₁ … A_d of each group: (n, d + 2, d)."""
+    hybrids = np.where(np.eye(pairs.shape[2], dtype=bool), pairs[:, 1:], pairs[:, :1])
+    return np.concatenate([pairs, hybrids], axis=1)
+
+
+def _squares(values: Floats) -> Floats:
+    from_a, from_b = values[:, 1:] - values[:, :1], values[:, 2:] - values[:, 1:2]
+    to_a, to_b = (np.einsum("n...,n...->...", each, each) for each in (from_a, from_b))
+    return np.concatenate([to_a, to_a[:1] - to_b])
+
+
+def _indices(sums: Floats, runs: Runs) -> Floats:
+    total, first = np.split(np.clip(runs.shares(sums[..., 1:], sums[..., 0]), 0, 1), 2, axis=-1)
+    return np.stack([total, np.minimum(first, total)])
