@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 import winduq
-from winduq.damage import SNCurve, Weibull, bin_edges, goodman, recorded_duration
+from winduq.damage import SNCurve, Weibull, bin_edges, goodman
+from winduq.sampling import recorded_duration
 
 
 @pytest.mark.parametrize("mean", [10, -10])

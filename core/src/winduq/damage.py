@@ -16,21 +16,6 @@ from winduq.arrays import Floats
 SECONDS_PER_YEAR = 365.25 * 86400
 # IEC 61400-1, table 1: the annual mean wind speed at the hub is a fifth of the class's reference speed.
 _CLASS_MEANS = {"I": 10.0, "II": 8.5, "III": 7.5}
-# A pause of this many usual time steps is a gap in the record.
-_GAP = 10
-
-
-def recorded_duration(time: ArrayLike) -> float:
-    """The seconds from the first sample to the last, less any gaps, in which no cycle could be counted."""
-    time = np.asarray(time, dtype=float)
-    steps = np.diff(time)
-    if not steps.any():
-        return 0.0
-    span = float(time[-1] - time[0])
-    if steps.max() <= _GAP * steps.min():
-        return span
-    usual = float(np.median(steps[steps != 0]))
-    return span - float((steps[steps > _GAP * usual] - usual).sum())
 
 
 def goodman(cycles: Floats, ultimate_load: float) -> Floats:

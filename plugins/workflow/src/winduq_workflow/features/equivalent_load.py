@@ -6,8 +6,9 @@ import xarray as xr
 
 from winduq import InputError, name_of, option
 from winduq.arrays import Floats
-from winduq.damage import equivalent_range, goodman, recorded_duration
+from winduq.damage import equivalent_range, goodman
 from winduq.protocols.fatigue import CycleCounter, Fatigue, check_reference, equivalent_loads
+from winduq.sampling import recorded_duration
 from winduq_workflow.features.channel import ChannelFeature
 
 

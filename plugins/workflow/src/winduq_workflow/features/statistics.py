@@ -5,8 +5,8 @@ import numpy as np
 import xarray as xr
 
 from winduq import InputError
+from winduq.sampling import time_weights
 from winduq_workflow.features.channel import ChannelFeature
-from winduq_workflow.features.sampling import time_weights
 
 
 @attrs.frozen(kw_only=True)
