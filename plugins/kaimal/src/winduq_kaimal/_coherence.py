@@ -21,7 +21,7 @@ _RUNG = math.log(1.3)
 
 
 def correlate(phasors: NDArray[np.complex64], decay: Floats, grid: Grid, exponent: float) -> None:
-    """Mix independent `phasors` (points, frequencies) in place. `decay` is κ (1/m), which rises with frequency."""
+    """Mix independent `phasors` (points from the hub outward, frequencies) in place, for κ = `decay` (1/m, rising)."""
     height = np.log(_TOP / (decay * _separations(grid, exponent)[1])) / _RUNG
     rungs = np.floor(height).astype(int)
     for rung in np.unique(rungs[rungs >= 0]):
@@ -33,29 +33,28 @@ def correlate(phasors: NDArray[np.complex64], decay: Floats, grid: Grid, exponen
 
 
 @lru_cache(maxsize=4)
-def _separations(grid: Grid, exponent: float) -> tuple[Floats, float, NDArray[np.intp]]:
-    """d between all points (m) with the hub first and then outward, its least value, and each point's place there."""
-    z, y = (each.ravel() for each in np.meshgrid(grid.z, grid.y, indexing="ij"))
-    order = np.argsort(np.hypot(y, z - grid.hub_height).round(6), kind="stable")
-    y, z = y[order], z[order]
+def _separations(grid: Grid, exponent: float) -> tuple[Floats, float]:
+    """d between all points (m), from the hub outward, and its least value."""
+    rows, columns = np.divmod(grid.outward, grid.points)
+    y, z = grid.y[columns], grid.z[rows]
     distance = np.hypot(y[:, None] - y, z[:, None] - z)
     distance *= (2 * distance / (z[:, None] + z)) ** exponent
-    return distance, float(distance[distance > 0].min()), np.argsort(order)
+    return distance, float(distance[distance > 0].min())
 
 
 @cached(LRUCache(maxsize=200e6, getsizeof=lambda factor: factor.nbytes), lock=threading.Lock())
 def _factor(grid: Grid, exponent: float, rung: int) -> NDArray[np.float32]:
     """H with H Hᵀ = the coherence at this rung. The hub's row has one entry, so the hub gets its spectrum exactly."""
-    distance, nearest, place = _separations(grid, exponent)
+    distance, nearest = _separations(grid, exponent)
     if rung == 0:
-        return np.eye(len(place), dtype=np.float32)
-    coherence = np.exp(np.maximum(-_TOP * math.exp(-rung * _RUNG) / nearest * distance, -40))
+        return np.eye(len(distance), dtype=np.float32)
+    coherence = np.exp(np.maximum(-_TOP * math.exp(-rung * _RUNG) / nearest * distance, -40)).T  # LAPACK's order.
     try:
         factor = cholesky(coherence, lower=True, check_finite=False)
     except LinAlgError:
         factor = cholesky(_nearest_valid(coherence), lower=True, check_finite=False)
     # Entries this small do nothing but make subnormal products, which are slow.
-    return np.where(np.abs(factor) > 1e-9, factor, 0).astype(np.float32)[place][:, place]
+    return (factor * (np.abs(factor) > 1e-9)).astype(np.float32)
 
 
 def _nearest_valid(coherence: Floats) -> Floats:

@@ -4,6 +4,7 @@ import math
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 from scipy.fft import next_fast_len
 
 from winduq import InputError
@@ -47,6 +48,12 @@ class Grid:
     @property
     def z(self) -> Floats:
         return self.hub_height + np.linspace(-self.half_height, self.half_height, self.points)
+
+    @property
+    def outward(self) -> NDArray[np.intp]:
+        """The points, numbered row by row, in order of their distance from the hub in grid steps."""
+        squares = (np.arange(self.points) - self.points // 2) ** 2
+        return np.argsort(squares[:, None] + squares, axis=None, kind="stable")
 
     @property
     def frequencies(self) -> Floats:

@@ -86,7 +86,7 @@ class Kaimal:
 
 @cache
 def _remembering(megabytes: float) -> Callable[[Recipe], NDArray[np.float32]]:
-    """`synthesise` with a cache that outlives any one inflow, since a cluster's workers get a new copy with each batch."""
+    """`synthesise` with a cache that outlives any one inflow: a cluster's workers get a new copy with each batch."""
     boxes: LRUCache[object, NDArray[np.float32]] = LRUCache(megabytes * 1e6, getsizeof=lambda field: field.nbytes)
     return cached(boxes, condition=threading.Condition())(synthesise)
 

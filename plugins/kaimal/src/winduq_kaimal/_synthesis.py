@@ -35,16 +35,17 @@ def synthesise(recipe: Recipe) -> NDArray[np.float32]:
     grid, frequencies = recipe.grid, recipe.grid.frequencies
     count = grid.points**2
     amplitudes = np.pad(_amplitudes(recipe), ((0, 0), (1, 1))).astype(np.complex64)
-    phases = _phases(recipe.seed, (count, *amplitudes.shape))
-    along = _PHASORS.take(phases[:, 0])
+    phases = _phases(recipe.seed, (3, count, amplitudes.shape[1]))
+    along, place = _PHASORS.take(phases[0]), np.argsort(grid.outward)
     length = _LENGTHS[0] * recipe.length_scale
     decay = recipe.decrement * np.hypot(frequencies / recipe.speed, recipe.offset / length)
     correlate(along[:, 1:-1], decay, grid, recipe.exponent)
     field = np.empty((grid.steps, count, 3), dtype=np.float32)
     for start in range(0, count, _STRIP):
         strip = slice(start, start + _STRIP)
-        spectrum = np.concatenate([along[strip, None], _PHASORS.take(phases[strip, 1:])], axis=1)
-        spectrum *= amplitudes
+        spectrum = np.empty((len(place[strip]), *amplitudes.shape), dtype=np.complex64)
+        for component, phasors in enumerate([along[place[strip]], *_PHASORS.take(phases[1:, strip])]):
+            np.multiply(phasors, amplitudes[component], out=spectrum[:, component])
         field[:, strip] = irfft(spectrum, norm="forward", overwrite_x=True).transpose(2, 0, 1)
     field.flags.writeable = False
     return field.reshape(grid.steps, grid.points, grid.points, 3)

@@ -14,7 +14,7 @@ _PLATE_DRAG = 1.5
 
 
 def aerofoil(thickness: float) -> Aerofoil:
-    """Kirchhoff's partly separated flow near zero lift, and a flat plate far from it. A thickness of 1 is a cylinder."""
+    """Kirchhoff's separated flow near zero lift, and a flat plate far from it. The thickest are cylinders."""
     if thickness > 0.6:
         zero = np.zeros_like(_ALPHA)
         return Aerofoil(name="cylinder", alpha=_ALPHA, lift=zero, drag=zero + 0.5, moment=zero, unsteady=None)
