@@ -1,0 +1,143 @@
+"""A fitted expansion: its predictions and their errors."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from winduq import Space
+from winduq.arrays import Floats, Integers
+from winduq.protocols.surrogate import Averages, Training, as_points
+from winduq_pce._basis import Basis
+from winduq_pce._lars import select
+
+_FOLDS = 10
+_CHUNK_ENTRIES = 2_000_000
+
+
+class Choice(NamedTuple):
+    """What the search chose for one output."""
+
+    terms: Integers
+    candidates: Integers
+    degree: int
+    q: float
+    error: float
+    """The corrected leave-one-out error, as a share of the variance."""
+    score: float
+
+
+class _Spread(NamedTuple):
+    """One output's standard error is √(‖factor · ψ(x)‖² + misfit), where ψ are the terms in `rows`."""
+
+    rows: Integers
+    factor: Floats
+    misfit: float
+
+
+@attrs.frozen(eq=False)
+class PceModel:
+    training: Training
+    points: Averages
+    weights: Floats
+    basis: Basis
+    choices: tuple[Choice, ...]
+    penalty: float
+    space: Space | None
+
+    @property
+    def mean(self) -> Any:
+        """Of each output, over the inputs' distribution."""
+        return self.training.shaped(self.terms()[1][:1])[0]
+
+    @property
+    def std(self) -> Any:
+        return self.training.shaped(np.linalg.norm(self.terms()[1][1:], axis=0)[None])[0]
+
+    def terms(self) -> tuple[Integers, Floats]:
+        return self._layout[0], self._coefficients
+
+    def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
+        points, (terms, coefficients) = as_points(X, self.points.X.shape[1]), self.terms()
+        mean, variance = np.zeros((2, len(points), len(self.choices)))
+        size = max(_CHUNK_ENTRIES // len(terms), 1)
+        for start in range(0, len(points), size):
+            chunk = slice(start, start + size)
+            values = self.basis.evaluate(terms, points[chunk])
+            mean[chunk] = values.T @ coefficients
+            for k, (rows, factor, misfit) in enumerate(self._spreads if return_std else ()):
+                variance[chunk, k] = np.square(factor @ values[rows]).sum(axis=0) + misfit
+        shaped = self.training.shaped
+        return (shaped(mean), shaped(np.sqrt(variance))) if return_std else shaped(mean)
+
+    def leave_one_out(self) -> Floats:
+        """By ten folds that each choose their terms afresh: the error that chose the terms is too hopeful to report."""
+        return self.training.shaped((self.points.y - self._held_out_residuals)[self.points.point])
+
+    def resample(self, count: int, rng: np.random.Generator) -> Floats:
+        """A wild bootstrap of the held-out residuals, and of whole seeds where the points share them."""
+        terms, coefficients = self.terms()
+        signs = rng.choice([-1.0, 1.0], (count, len(self.points.X)))
+        seeds = rng.standard_normal((count, self.points.by_seed.shape[1]))
+        drawn, linear = np.tile(coefficients, (count, 1, 1)), np.flatnonzero(terms.sum(axis=1) == 1)
+        for k, rows in enumerate(self._layout[1]):
+            # An input that was left out may still have a small effect, so its interval must not shrink to nothing.
+            wider = np.union1d(rows, linear)
+            rows = wider if len(wider) < 0.8 * len(signs.T) else rows
+            errors = signs * self._held_out_residuals[:, k] + seeds @ self._seed_errors(k).T
+            drawn[:, rows, k] += errors @ self._solver(rows, k).T
+        return drawn
+
+    @cached_property
+    def _layout(self) -> tuple[Integers, list[Integers]]:
+        """All the outputs' terms with the constant first and every linear one, and each output's rows among them."""
+        linear = np.eye(self.points.X.shape[1], dtype=np.int64)[[each.degree > 0 for each in self.basis.marginals]]
+        parts = [choice.terms for choice in self.choices]
+        terms, rows = np.unique(np.vstack([*parts, linear]), axis=0, return_inverse=True)
+        return terms, np.split(rows.ravel(), np.cumsum([len(part) for part in parts]))[:-1]
+
+    @cached_property
+    def _coefficients(self) -> Floats:
+        origin = self.points.y[0]
+        coefficients = np.zeros((len(self._layout[0]), len(self.choices)))
+        for k, rows in enumerate(self._layout[1]):
+            coefficients[rows, k] = self._solver(rows, k) @ (self.points.y[:, k] - origin[k])
+        coefficients[0] += origin
+        return coefficients
+
+    def _solver(self, rows: Integers, k: int) -> Floats:
+        """The matrix that takes values at the points to these terms' weighted least-squares coefficients."""
+        root = np.sqrt(self.weights[:, k])
+        return np.linalg.pinv((self.basis.evaluate(self._layout[0][rows], self.points.X) * root).T) * root
+
+    def _seed_errors(self, k: int) -> Floats:
+        """Shape (m, shared seeds): its product with its transpose is the covariance of the mean over those seeds."""
+        count = self.points.by_seed.shape[1]
+        return self.points.by_seed[:, :, k] / np.sqrt(max(count * (count - 1), 1))
+
+    @cached_property
+    def _held_out_residuals(self) -> Floats:
+        residuals = np.zeros_like(self.points.y)
+        # Shuffled, since a sorted or gridded design would otherwise lose a whole level at once.
+        fold = np.random.default_rng(0).permutation(len(residuals)) % _FOLDS
+        for k, choice in enumerate(self.choices):
+            matrix, y = self.basis.evaluate(choice.candidates, self.points.X), self.points.y[:, k] - self.points.y[0, k]
+            for held in (fold == each for each in np.unique(fold)):
+                weights = np.where(held, 0, self.weights[:, k])
+                chosen, root = matrix[select(matrix, y, weights, self.penalty).rows], np.sqrt(weights)
+                residuals[held, k] = y[held] - np.linalg.lstsq((chosen * root).T, y * root)[0] @ chosen[:, held]
+        return residuals
+
+    @cached_property
+    def _spreads(self) -> list[_Spread]:
+        spreads = []
+        for k, rows in enumerate(self._layout[1]):
+            weights, solver = self.weights[:, k], self._solver(rows, k)
+            # A held-out residual holds the point's own error and that of the coefficients, about P/m times as large.
+            variance = np.mean(weights * self._held_out_residuals[:, k] ** 2) / (1 + len(rows) / len(weights))
+            noise = 0.0 if self.points.noise is None else np.mean(weights * self.points.noise[:, k])
+            factor = np.hstack([solver * np.sqrt(variance / weights), solver @ self._seed_errors(k)])
+            spreads.append(_Spread(rows, np.linalg.qr(factor.T, mode="r"), max(variance - noise, 0.0)))
+        return spreads

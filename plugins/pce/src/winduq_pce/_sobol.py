@@ -1,0 +1,64 @@
+"""Sobol' indices from the coefficients of an orthonormal expansion (Sudret 2008)."""
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from winduq import InputError, Space, option
+from winduq.arrays import Floats
+from winduq.protocols.sensitivity import Index, Runs, index_table, require
+from winduq.protocols.surrogate import Expansion, Model, Surrogate
+from winduq_pce._model import PceModel
+
+_NEEDS = "sobol-pce needs polynomial coefficients"
+_CHUNK_ENTRIES = 5_000_000
+
+
+@attrs.frozen(kw_only=True)
+class SobolPce:
+    """The variance due to a set of inputs is the sum of the squared coefficients of the terms in just those inputs."""
+
+    order: int = option(1, doc="Also give the interactions of up to this many parameters.", low=1)
+    resamples: int = option(400, doc="The number of bootstrap samples behind the intervals.", low=40, high=10_000)
+
+    def check(self, surrogate: Surrogate | None) -> None:
+        require(Expansion, surrogate, _NEEDS)
+
+    def estimate(self, model: Model | None, space: Space, runs: Runs, rng: np.random.Generator) -> xr.Dataset:
+        if not isinstance(model, Expansion):
+            raise InputError(f"{_NEEDS}, which this model does not give")
+        if isinstance(model, PceModel) and not _same(model.space, space):
+            raise InputError("the expansion is not orthonormal for these parameters: fit it with the same `space`")
+        terms, coefficients = model.terms()
+        active, width = terms > 0, len(space)
+        size = active.sum(axis=1)
+        groups = np.unique(active[(size > 1) & (size <= self.order)], axis=0)[::-1]
+        groups = groups[np.argsort(groups.sum(axis=1), kind="stable")]
+        in_group = (active[:, None] == groups).all(axis=-1)
+        members = np.hstack([active, active & (size == 1)[:, None], in_group]).astype(float)
+
+        def shares(sets: Floats) -> Floats:
+            squares = np.swapaxes(sets * (size > 0)[:, None], -1, -2) ** 2
+            return runs.shares(squares @ members, squares.sum(axis=-1))
+
+        chunks = np.array_split(np.arange(self.resamples), -(-self.resamples * coefficients.size // _CHUNK_ENTRIES))
+        resampled = np.concatenate([shares(model.resample(len(chunk), rng)) for chunk in chunks])
+        # Where no term was kept, no parameter has any share of the variance that the runs could show.
+        every = Index.from_resamples(np.nan_to_num(shares(coefficients)), np.nan_to_num(resampled))
+        total, first, interaction = zip(*(np.split(each, [width, 2 * width], axis=1) for each in every), strict=True)
+        table = index_table(space, runs, total=Index(*total), first=Index(*first))
+        if len(groups):
+            table.coords["group"] = [" × ".join(np.array(space.names)[group]) for group in groups]
+            for suffix, values in zip(("", "_low", "_high"), interaction, strict=True):
+                table[f"interaction{suffix}"] = (
+                    ("output", "group"),
+                    np.where(table["total"][:, :1] >= 0, values, np.nan),
+                )
+        return table
+
+
+def _same(fitted: Space | None, space: Space) -> bool:
+    probabilities = np.linspace(0.05, 0.95, 5)[:, None] * np.ones(len(space))
+    if fitted is None or len(fitted) != len(space):
+        return False
+    return np.array_equal(fitted.from_unit(probabilities), space.from_unit(probabilities))
