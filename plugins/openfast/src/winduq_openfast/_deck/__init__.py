@@ -1,0 +1,1 @@
+"""An OpenFAST model's input files, read and edited by key."""

@@ -1,0 +1,133 @@
+"""One input file, read and edited by key, since versions add, move and rename lines."""
+
+import copy
+import math
+from collections.abc import Iterable
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from winduq import InputError, suggest
+from winduq.arrays import Floats
+from winduq_openfast._deck.lines import FLAGS, Line, existing, read_lines
+from winduq_openfast._formats.fortran import to_float
+
+
+def fold(key: str) -> str:
+    """`BldFile(1)` and `bldfile1` are one key."""
+    return key.casefold().replace("(", "").replace(")", "")
+
+
+class InputFile:
+    """The first `title_lines` are free text. Of a key that comes twice, the first counts."""
+
+    def __init__(self, path: Path, title_lines: int = 2) -> None:
+        self.path = path
+        self.sources: list[Path] = []
+        self.lines = list(read_lines(path, self.sources))
+        keyed = [(fold(line.key), at) for at, line in enumerate(self.lines) if at >= title_lines and line.key]
+        self._places = dict(reversed(keyed))
+
+    def __contains__(self, key: str) -> bool:
+        return fold(key) in self._places
+
+    def place(self, key: str) -> int:
+        if key not in self:
+            hint = suggest(key, [self.lines[at].key for at in self._places.values()])
+            raise InputError(f"{self.path} has no {key}. {hint if hint.startswith('Did') else ''}".strip())
+        return self._places[fold(key)]
+
+    def line(self, key: str) -> Line:
+        return self.lines[self.place(key)]
+
+    def fault(self, key: str, problem: str) -> InputError:
+        return InputError(f"{self.line(key)}: {problem}")
+
+    def text(self, key: str) -> str:
+        return self.line(key).values[0]
+
+    def is_set(self, key: str) -> bool:
+        return key in self and self.text(key).casefold() != "default"
+
+    def number(
+        self, key: str, default: float | None = None, *, low: float = -math.inf, above: float = -math.inf
+    ) -> float:
+        """`default` stands in for a key that is absent, or set to "default"."""
+        if default is not None and not self.is_set(key):
+            return default
+        value = to_float(self.text(key))
+        if value is None or not abs(value) < 1e30:
+            raise self.fault(key, f"{key} must be a number, not {self.text(key)!r:.40}")
+        if value < low or value <= above:
+            raise self.fault(key, f"{key} must be {f'at least {low:g}' if value < low else f'above {above:g}'}")
+        return value
+
+    def integer(self, key: str, default: int | None = None, *, low: int = -1, high: int = 10_000) -> int:
+        value = self.number(key, default)
+        if value != int(value) or not low <= value <= high:
+            raise self.fault(key, f"{key} must be a whole number from {low} to {high}, not {value:g}")
+        return int(value)
+
+    def flag(self, key: str, default: bool | None = None) -> bool:
+        if default is not None and not self.is_set(key):
+            return default
+        if (word := self.text(key).casefold()) not in FLAGS:
+            raise self.fault(key, f"{key} must be True or False, not {self.text(key)!r:.40}")
+        return FLAGS[word]
+
+    def file(self, key: str) -> Path:
+        return existing(self.path.parent, self.text(key), self.line(key))
+
+    def files(self, key: str, count: int) -> list[Path]:
+        """A list of names, one to a line, of which the first has the key."""
+        named = [line for line in self.lines[self.place(key) :] if line.values][:count]
+        if len(named) < count:
+            raise self.fault(key, f"{key} must list {count} files")
+        return [existing(self.path.parent, line.values[0], line) for line in named]
+
+    def rows(self, count_key: str) -> list[int]:
+        """The places of the lines of the first table after the key that gives its length."""
+        count, rows = self.integer(count_key, low=1), []
+        for at in range(self.place(count_key) + 1, len(self.lines)):
+            line = self.lines[at]
+            if len(line.values) > 1 and not line.key and to_float(line.values[0]) is not None:
+                rows.append(at)
+            elif rows and line.tokens:
+                break
+        if len(rows) < count:
+            raise self.fault(count_key, f"{count_key} is {count}, but its table has {len(rows)} rows of numbers")
+        return rows[:count]
+
+    def table(self, count_key: str, width: int) -> Floats:
+        """The first columns of a table, as (column, row). The first must rise."""
+        lines = [self.lines[at] for at in self.rows(count_key)]
+        table = np.full((width, len(lines)), np.nan)
+        for at, line in enumerate(lines):
+            table[: len(line.values), at] = [to_float(value) for value in line.values[:width]]
+            if not (np.abs(table[:, at]) < 1e30).all():
+                raise InputError(f"{line}: this row of the table needs {width} numbers")
+            if at and table[0, at] <= table[0, at - 1]:
+                raise InputError(f"{line}: the table's first column must rise")
+        return table
+
+    def copied(self, path: Path | None = None) -> "InputFile":
+        twin = copy.copy(self)
+        twin.path, twin.lines, twin._places = path or self.path, list(self.lines), dict(self._places)
+        return twin
+
+    def set(self, key: str, value: float | str | Path) -> None:
+        at = self.place(key)
+        self.lines[at] = self.lines[at].replaced(0, len(self.lines[at].values) - 1, spelt(value))
+
+    def insert(self, at: int, texts: Iterable[str]) -> None:
+        added = [attrs.evolve(self.lines[at - 1], text=text) for text in texts]
+        self.lines[at:at] = added
+        self._places = {key: place + len(added) * (place >= at) for key, place in self._places.items()}
+
+
+def spelt(value: float | str | Path) -> str:
+    """A whole number has no point, since Fortran refuses one where it expects an integer."""
+    if isinstance(value, str | Path):
+        return f'"{value}"'
+    return str(value) if isinstance(value, bool) else f"{value:.15g}"

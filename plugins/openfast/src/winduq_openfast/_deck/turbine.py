@@ -1,0 +1,43 @@
+"""The turbine that a deck describes."""
+
+from pathlib import Path
+
+import attrs
+
+from winduq_openfast._deck import aero, structure
+from winduq_openfast._deck.deck import Deck
+from winduq_openfast._deck.limits import departures, refuse_what_cannot_be_described
+from winduq_openfast._deck.rating import rating
+from winduq_turbine.description import Blade, Turbine
+
+
+@attrs.frozen(kw_only=True)
+class DeckReader:
+    """A three-bladed turbine on a fixed tower, from a deck of version 3.5, 4 or 5."""
+
+    def read(self, path: Path) -> Turbine:
+        deck = Deck(path)
+        refuse_what_cannot_be_described(deck)
+        return describe(deck)
+
+
+def describe(deck: Deck) -> Turbine:
+    first, second, third = (
+        Blade(structure=structure.blade_structure(deck, number), shape=shape)
+        for number, shape in enumerate(aero.blade_shapes(deck), start=1)
+    )
+    effects = aero.aerodynamics(deck)
+    return Turbine(
+        name=deck.main.path.stem,
+        rotor=structure.rotor(deck, (first, second, third)),
+        nacelle=structure.nacelle(deck),
+        drivetrain=structure.drivetrain(deck),
+        tower=structure.tower(deck),
+        tower_shape=aero.tower_shape(deck.aero, effects),
+        aerodynamics=effects,
+        freedoms=structure.freedoms(deck),
+        gravity=(deck.main if "Gravity" in deck.main else deck.elasto).number("Gravity", low=0),
+        controller=rating(deck),
+        notes=tuple(departures(deck)),
+        files=tuple(map(str, deck.sources)),
+    )

@@ -1,0 +1,1 @@
+"""The files that OpenFAST and TurbSim write."""

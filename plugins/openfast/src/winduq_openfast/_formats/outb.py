@@ -1,0 +1,82 @@
+"""OpenFAST's binary output, in its four layouts."""
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from winduq import InputError
+from winduq.arrays import Floats
+from winduq_openfast._formats.cursor import Cursor
+from winduq_openfast._formats.output import OutputReader
+
+_PACKED_TIME, _EVEN_TIME, _UNPACKED, _LONG_NAMES = 1, 2, 3, 4
+_NAME_LENGTH = 10
+
+
+@attrs.frozen(kw_only=True)
+class BinaryOutput(OutputReader):
+    """Only the channels that are asked for are unpacked."""
+
+    def read(self, path: Path) -> xr.Dataset:
+        file = Cursor(path)
+        (layout,) = file.unpack("h")
+        if layout not in (_PACKED_TIME, _EVEN_TIME, _UNPACKED, _LONG_NAMES):
+            raise InputError(f"{path} is not OpenFAST's binary output: its layout is {layout}, not 1 to 4")
+        (length,) = file.unpack("h") if layout == _LONG_NAMES else (_NAME_LENGTH,)
+        width, steps, *clock = file.unpack("iidd")
+        if min(length, width, steps) < 1:
+            raise InputError(f"{path} is empty or damaged: it claims {width} channels and {steps} time steps")
+        scales = None if layout == _UNPACKED else file.array("<f4", 2 * width).reshape(2, width)
+        file.array("u1", *file.unpack("i"))  # the description
+        dtype, row_bytes = ("<f8", 8 * width) if scales is None else ("<i2", 2 * width)
+        length = _name_length(path, length, width + 1, file.left - steps * (row_bytes + 4 * (layout == _PACKED_TIME)))
+        names, units = file.words(width + 1, length), file.words(width + 1, length)
+        ticks = file.array("<i4", steps) if layout == _PACKED_TIME else None
+        rows = self._whole_rows(path, steps, file.left // row_bytes)
+        packed = file.array(dtype, rows * width).reshape(rows, width)
+
+        def decode(places: list[int]) -> tuple[Floats, list[Floats]]:
+            with np.errstate(all="ignore"):
+                time = clock[0] + clock[1] * np.arange(rows) if ticks is None else _unpacked_time(ticks, *clock)[:rows]
+                if scales is None:
+                    return time, [packed[:, place].copy() for place in places]
+                return time, [_unpacked(packed[:, place], *scales[:, place].tolist()) for place in places]
+
+        return self.assemble(path, names[1:], units[1:], decode)
+
+    def _whole_rows(self, path: Path, steps: int, present: int) -> int:
+        if present < steps and not (self.partial and present):
+            raise InputError(
+                f"{path} is cut off or damaged: it holds {present:,} of the {steps:,} time steps that it claims. "
+                "The reader's option `partial` reads those."
+            )
+        return min(steps, present)
+
+
+def _name_length(path: Path, stated: int, count: int, room: int) -> int:
+    """Some builds write longer names and do not say so. The room that the data leave for names and units tells."""
+    if room <= 2 * count * stated:
+        return stated
+    if room % (2 * count) or room > 2 * count * 40:
+        raise InputError(
+            f"{path} is damaged: it has {room - 2 * count * stated:,} bytes more than its header accounts for"
+        )
+    return room // (2 * count)
+
+
+def _unpacked_time(ticks: NDArray[Any], scale: float, offset: float) -> Floats:
+    """Packing rounds time to about 1e-5 of the run, so steps that are even within one tick were even."""
+    even = np.linspace(ticks[0], ticks[-1], ticks.size)
+    return ((even if np.abs(even - ticks).max() <= 1 else ticks) - offset) / np.float64(scale)
+
+
+def _unpacked(packed: NDArray[Any], scale: float, offset: float) -> Floats:
+    if np.isfinite(scale) and np.isfinite(offset) and scale != 0:
+        return (packed - offset) / scale
+    # Dividing by a constant channel's range of zero spoils its scale, and its value is lost. A scale of zero comes
+    # from an infinite range.
+    return np.full(packed.size, 0.0 if scale != 0 and packed.min() == packed.max() else np.nan)

@@ -1,0 +1,47 @@
+"""What OpenFAST's text and binary output share."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from winduq import InputError, option
+from winduq.arrays import Floats
+from winduq.protocols.reader import SeriesReader, series
+from winduq.units import bare
+
+Decode = Callable[[list[int]], tuple[Floats, Sequence[Floats]]]
+"""Places among the channels → time, and those channels' values."""
+
+
+@attrs.frozen(kw_only=True)
+class OutputReader(SeriesReader):
+    partial: bool = option(False, doc="Read the whole time steps of a file that is cut off, and do not refuse it.")
+
+    def assemble(self, path: Path, names: Sequence[str], units: Sequence[str], decode: Decode) -> xr.Dataset:
+        """`names` and `units` are those after Time."""
+        picked = self.pick(_numbered(names), path)
+        time, columns = decode(list(picked.values()))
+        channels = {}
+        for (name, place), values in zip(picked.items(), columns, strict=True):
+            unit = bare(units[place])
+            if unit.upper() != "INVALID":
+                channels[name] = values, unit
+            elif self.channels:
+                raise InputError(f"{path}: OpenFAST marks the channel '{name}' as invalid for this model")
+            else:
+                channels[name] = np.full(len(time), np.nan), ""  # the file has zeros, which would pass for a result
+        return series(path, time, channels)
+
+
+def _numbered(names: Sequence[str]) -> list[str]:
+    """A name that comes again, listed twice or cut to ten letters, gets `_2`, `_3` and so on."""
+    taken, uses, result = set(names), dict.fromkeys(names, 0), []
+    for name in names:
+        uses[name] += 1
+        while uses[name] > 1 and f"{name}_{uses[name]}" in taken:
+            uses[name] += 1
+        result.append(name if uses[name] == 1 else f"{name}_{uses[name]}")
+    return result
