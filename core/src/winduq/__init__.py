@@ -11,7 +11,7 @@ from winduq._fields import option
 from winduq.hookspecs import Method, hookimpl
 
 if TYPE_CHECKING:
-    from winduq._files import atomic_path
+    from winduq._files import atomic_path, csv_text
     from winduq._options import create
     from winduq._parameters import Parameter, Space
     from winduq._reading import read, read_table
@@ -30,6 +30,7 @@ __all__ = [
     "Study",
     "atomic_path",
     "create",
+    "csv_text",
     "hookimpl",
     "name_of",
     "option",
@@ -46,6 +47,7 @@ _MODULES = {
     "Study": "_study",
     "atomic_path": "_files",
     "create": "_options",
+    "csv_text": "_files",
     "name_of": "_registry",
     "read": "_reading",
     "read_table": "_reading",

@@ -28,7 +28,7 @@ def option(
         kw_only=True,
         converter=partial(_as_method, kind) if kind else None,
         validator=_check_range,
-        metadata={"doc": doc, "low": low, "above": above, "high": high},
+        metadata={"doc": doc, "low": low, "above": above, "high": high, "kind": kind},
     )
 
 

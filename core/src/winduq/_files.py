@@ -24,3 +24,8 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         if partial.exists():
             partial.unlink()
+
+
+def csv_text(text: str) -> str:
+    """Text for a CSV cell, which a spreadsheet will not take for a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -19,7 +19,7 @@ from winduq._parameters import Parameter
 from winduq._registry import discover
 from winduq.protocols import KINDS
 
-base_folder: ContextVar[Path] = ContextVar("base_folder", default=Path())  # noqa: B039 (a Path is immutable)
+base_folder: ContextVar[Path] = ContextVar("base_folder", default=Path())
 _KIND_OF = {protocol: kind for kind, protocol in KINDS.items()}
 _Hook = Callable[[Any, Any], Any]
 
@@ -38,7 +38,7 @@ def create(kind: str, name: str, /, **options: Any) -> Any:
     cls, preset = entry.load(), entry.method.preset
     if fixed := options.keys() & preset.keys():
         raise InputError(f"'{name}' has no such option", min(fixed))
-    return _build(cls, {**options, **preset}, name)
+    return build(cls, {**options, **preset}, name)
 
 
 def build_method(kind: str, table: Any, selector: str = "use") -> Any:
@@ -62,13 +62,16 @@ def structure(value: Any, annotation: Any) -> Any:
     return _converter.structure(value, annotation)
 
 
-def _build(cls: Any, options: Mapping[str, Any], name: str) -> Any:
+def build(cls: Any, options: Mapping[str, Any], name: str) -> Any:
+    """An instance of an attrs class, from a table of its fields. `name` is what messages call it."""
     fields = {field.alias: field for field in attrs.fields(cls) if field.init} if attrs.has(cls) else {}
     hints = typing.get_type_hints(cls)
     values = {}
     for key, value in options.items():
         if key not in fields:
-            raise InputError(f"{name} has no such option. {suggest(key, fields)}", key)
+            raise InputError(f"{name} has no such key. {suggest(key, fields)}", key)
+        if fields[key].metadata.get("kind") and isinstance(fields[key].default, str) and isinstance(value, Mapping):
+            value = {"use": fields[key].default, **value}
         with inside(key):
             values[key] = structure(value, hints.get(fields[key].name, Any))
     for key, field in fields.items():
@@ -167,7 +170,7 @@ def _table(value: Any, cls: Any) -> Any:
         return value
     if not isinstance(value, Mapping):
         raise _WrongType(f"expected a table, not {_show(value)}")
-    return Parameter.from_table(value) if cls is Parameter else _build(cls, value, "this table")
+    return Parameter.from_table(value) if cls is Parameter else build(cls, value, "this table")
 
 
 def _instance(value: Any, cls: Any) -> Any:

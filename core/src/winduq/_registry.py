@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 from importlib import import_module, metadata
+from itertools import groupby
 from typing import Any
 
 import attrs
@@ -53,12 +54,16 @@ class Registry:
         siblings = self.of_kind(kind)
         found = [entry for entry in siblings if entry.method.name == name]
         if len(found) > 1:
-            owners = " and ".join(entry.distribution for entry in found)
-            raise InputError(f"the {kind} '{name}' is offered by both {owners}. Uninstall one of them.")
+            raise InputError(_clash(found))
         if not found:
             hint = suggest(name, [entry.method.name for entry in siblings])
             raise InputError(" ".join([f"no {kind} is named '{name}'.", hint, *self.broken]))
         return found[0]
+
+    def clashes(self) -> list[str]:
+        """A message for each name that two plugins offer for one kind."""
+        groups = [list(group) for _, group in groupby(self.entries, lambda entry: (entry.kind, entry.method.name))]
+        return [_clash(group) for group in groups if len(group) > 1]
 
     def entry_of(self, method: object) -> Entry | None:
         """The entry that `method` was built from, if any."""
@@ -123,6 +128,11 @@ def _check_core_version(distribution: str, core_version: str) -> None:
             wanted = Requirement(line).specifier
             if not wanted.contains(core_version, prereleases=True):
                 raise InputError(f"it was written for {CORE}{wanted}, and {core_version} is installed")
+
+
+def _clash(entries: list[Entry]) -> str:
+    owners = " and ".join(entry.distribution for entry in entries)
+    return f"the {entries[0].kind} '{entries[0].method.name}' is offered by both {owners}. Uninstall one of them."
 
 
 def _describe(error: Exception) -> str:

@@ -48,8 +48,20 @@ class Simulator(Protocol):
         """Run once for each seed. `inputs` holds only the names that the study sets, each with one value for each run.
 
         Returns the channels (all, if none is named) over (run, time), or over (run,) for a plain number, each with its
-        `units`; and `failure` over (run,): the reason, or "" for a good run. See `batch`.
+        `units`; and `failure` over (run,): the reason, or "" for a good run. See `batch`. A slow simulator adds all the
+        other channels that it has, so that a new output needs no new run.
         """
+
+
+@runtime_checkable
+class Tabulated(Protocol):
+    """A simulator some of whose inputs change the tables that it reads, such as polars."""
+
+    def curves(self, inputs: Mapping[str, Floats]) -> Mapping[str, xr.DataArray]:
+        """Title → each curve that these inputs change, over (run, axis), named and with units, for a figure."""
+
+    def tables(self, inputs: Mapping[str, float]) -> Mapping[str, Mapping[str, Sequence[Any]]]:
+        """Option → the columns of a CSV file which, given as that option, stands for these inputs."""
 
 
 @attrs.frozen

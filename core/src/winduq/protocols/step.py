@@ -74,7 +74,7 @@ class Context(Protocol):
         """The first `count` of the wind seeds that all steps share."""
 
     def check_runs(self, inputs: Mapping[str, ArrayLike], outputs: Mapping[str, Feature] | None = None) -> None:
-        """Raise `InputError` if `evaluate` would refuse these inputs, or these features' channels."""
+        """Raise `InputError` if the simulator cannot take these inputs, or lacks these features' channels."""
 
     def evaluate(
         self,

@@ -1,0 +1,30 @@
+"""The commands for those who write plugins and studies."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from winduq._terminal import show
+
+
+def new_plugin(
+    kind: Annotated[str, typer.Argument(help="simulator, surrogate, sensitivity, filter, sampler or fatigue.")],
+    name: Annotated[str, typer.Argument(help="The method's name in a study file, such as my-method.")],
+    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="By default, winduq-NAME.")] = None,
+) -> None:
+    """Write an installable package with a small working method and its tests."""
+    from winduq._scaffold import write_plugin
+
+    folder = write_plugin(kind, name, folder)
+    show(
+        f"Wrote {folder}. Next:\n  pip install -e '{folder.absolute()}[test]'\n  pytest '{folder}'\n  winduq plugins {name}"
+    )
+
+
+def schema() -> None:
+    """Print a JSON Schema of the study file, with the installed methods, for editors."""
+    from winduq._schema import study_schema
+
+    print(json.dumps(study_schema(), indent=2))

@@ -1,0 +1,146 @@
+"""Digests of everything that determines a result: options, versions and the contents of files."""
+
+import hashlib
+import json
+import os
+import pickle
+import sys
+import types
+import uuid
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+from packaging.requirements import Requirement
+
+from winduq._parameters import Parameter
+from winduq._registry import CORE, discover
+
+_DEEPEST = 24
+
+
+def fingerprint(*things: object) -> str:
+    return _digest(json.dumps(describe(things), sort_keys=True).encode())
+
+
+def describe(thing: Any, depth: int = 0) -> Any:
+    """`thing` as JSON data, with files by their contents, so that moving a study keeps its runs."""
+    if thing is None or isinstance(thing, str | bool):
+        return thing
+    if isinstance(thing, int | float | np.number):
+        return repr(thing.item() if isinstance(thing, np.number) else thing)
+    if isinstance(thing, Path):
+        return {"contents": _contents(thing)}
+    if isinstance(thing, np.ndarray) and thing.dtype != object:
+        return {"array": [thing.dtype.str, thing.shape, _digest(thing.tobytes())]}
+    if isinstance(thing, Parameter):
+        return describe(thing.table, depth)
+    if depth < _DEEPEST:
+        if isinstance(thing, Mapping):
+            return [[str(key), describe(value, depth + 1)] for key, value in thing.items()]
+        if isinstance(thing, list | tuple | np.ndarray):
+            return [describe(item, depth + 1) for item in thing]
+        if attrs.has(type(thing)):
+            return _describe_method(thing, depth + 1)
+        if isinstance(thing, types.FunctionType):
+            return _describe_function(thing, depth + 1)
+    return {"object": _describe_opaque(thing)}
+
+
+def _describe_method(method: Any, depth: int) -> dict[str, Any]:
+    fields = [field for field in attrs.fields(type(method)) if field.eq and field.init]
+    description = {"options": {field.name: describe(getattr(method, field.name), depth) for field in fields}}
+    if callable(getattr(method, "files", None)):
+        description["files"] = {"contents": sorted(_contents(Path(path)) for path in method.files())}
+    return {**_identity(method), **description}
+
+
+def _identity(method: object) -> dict[str, Any]:
+    entry = discover().entry_of(method)
+    identity: dict[str, Any] = {"method": entry.method.name if entry else type(method).__qualname__}
+    if entry:
+        identity["versions"] = _versions(entry.distribution)
+    if source := _unreleased_source(type(method).__module__):
+        identity["source"] = source
+    return identity
+
+
+@cache
+def _versions(distribution: str) -> dict[str, str]:
+    """The version of a plugin, and of the other plugins that it declares."""
+    requirements = [Requirement(line) for line in metadata.requires(distribution) or []]
+    plugins = [each.name for each in requirements if each.name.startswith("winduq-") and not each.marker]
+    return {name: metadata.version(name) for name in [distribution, *plugins] if name != CORE}
+
+
+@cache
+def _unreleased_source(module_name: str) -> str | None:
+    """Code that is being worked on changes without a new version, so its source stands in for one."""
+    module = sys.modules.get(module_name)
+    file = Path(getattr(module, "__file__", None) or "")
+    if not file.is_file() or {"site-packages", "dist-packages"} & set(file.parts):
+        return None
+    sources = sorted(file.parent.glob("*.py")) if getattr(module, "__package__", "") else [file]
+    return _digest("".join(map(_contents, sources)).encode())
+
+
+def _describe_function(function: types.FunctionType, depth: int) -> dict[str, Any]:
+    """A function by its code and by the values that it closes over or takes from its module."""
+    used = {name: function.__globals__[name] for name in _names(function.__code__) if name in function.__globals__}
+    cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
+    used |= {name: cell.cell_contents for name, cell in cells}
+
+    def nested(value: Any) -> Any:
+        if isinstance(value, types.FunctionType) and (value is function or value.__module__ != function.__module__):
+            return [value.__qualname__, _unreleased_source(value.__module__)]
+        return describe(value, depth + 3)
+
+    return {
+        "function": _code(function.__code__),
+        "defaults": describe([function.__defaults__, function.__kwdefaults__], depth),
+        "uses": {name: nested(value) for name, value in used.items()},
+    }
+
+
+def _names(code: types.CodeType) -> set[str]:
+    inner = [_names(each) for each in code.co_consts if isinstance(each, types.CodeType)]
+    return set(code.co_names).union(*inner)
+
+
+def _code(code: types.CodeType) -> str:
+    constants = [_code(each) if isinstance(each, types.CodeType) else repr(each) for each in code.co_consts]
+    return _digest(code.co_code + repr((constants, code.co_names, code.co_varnames)).encode())
+
+
+def _describe_opaque(thing: Any) -> str:
+    if isinstance(thing, types.ModuleType):
+        return f"{thing.__name__} {_unreleased_source(thing.__name__)}"
+    try:
+        return f"{_digest(pickle.dumps(thing))} {_unreleased_source(type(thing).__module__)}"
+    except Exception:
+        # What cannot be described can never be shown to be unchanged.
+        return uuid.uuid4().hex
+
+
+def _contents(path: Path) -> str:
+    if path.is_dir():
+        files = sorted(each for each in path.rglob("*") if each.is_file())
+        return _digest(json.dumps([(each.relative_to(path).as_posix(), _contents(each)) for each in files]).encode())
+    if not path.is_file():
+        return "absent"
+    status = path.stat()
+    return _file_digest(os.fspath(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=4096)
+def _file_digest(path: str, *_stamps: int) -> str:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]

@@ -1,0 +1,54 @@
+"""The `local` executor."""
+
+import os
+import sys
+from collections.abc import Callable, Generator, Iterable
+from functools import lru_cache
+from itertools import islice
+from multiprocessing.pool import ThreadPool
+from queue import SimpleQueue
+from typing import Any
+
+import attrs
+from threadpoolctl import ThreadpoolController
+
+from winduq._fields import option
+from winduq.protocols.executor import Batch, Outcome
+
+
+@attrs.frozen(kw_only=True)
+class Local:
+    """Runs batches in one thread for each core. Compiled and external simulators release the GIL, so all cores work."""
+
+    threads: int | None = option(None, doc="How many batches run at once; by default, one for each core.", low=1)
+
+    @property
+    def workers(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or cores or 1
+
+    def map(self, task: Callable[[Batch], Outcome], batches: Iterable[Batch]) -> Generator[Outcome, None, None]:
+        ended: SimpleQueue[Any] = SimpleQueue()
+        waiting = iter(batches)
+
+        def attempt(batch: Batch) -> None:
+            try:
+                ended.put(task(batch))
+            except BaseException as error:
+                ended.put(error)
+
+        # These threads are daemons, so Ctrl-C does not wait for a long run.
+        with _blas(len(sys.modules)).limit(limits=1), ThreadPool(self.workers) as pool:
+            running = len([pool.apply_async(attempt, (batch,)) for batch in islice(waiting, self.workers)])
+            while running:
+                outcome = ended.get()
+                if isinstance(outcome, BaseException):
+                    raise outcome
+                running += len([pool.apply_async(attempt, (batch,)) for batch in islice(waiting, 1)]) - 1
+                yield outcome
+
+
+@lru_cache(maxsize=1)
+def _blas(_modules_loaded: int) -> ThreadpoolController:
+    """Looking for thread pools takes milliseconds, so it is done again only after an import."""
+    return ThreadpoolController()

@@ -1,0 +1,170 @@
+"""Running a study: check every step, run them in order, and write what they found."""
+
+import os
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from winduq._context import StudyContext
+from winduq._errors import InputError, inside
+from winduq._ledger import Ledger
+from winduq._options import create
+from winduq._progress import Progress, make_progress
+from winduq._registry import CORE, discover, name_of
+from winduq._results import FORMAT, Results, plain, save_result, save_summary, save_text
+from winduq._runner import Counts, Runner
+from winduq._store import Store
+from winduq._study import Study, as_study, placed
+from winduq.findings import Page, Section
+from winduq.protocols import Executor, Feature
+from winduq.protocols.simulator import Traits
+from winduq.protocols.step import Result
+
+STORE_FILE = "runs.sqlite"
+_PathLike = str | os.PathLike[str]
+
+
+@attrs.frozen(eq=False)
+class Completed:
+    results: Results
+    sections: Sequence[tuple[Section, Sequence[str]]]
+    """Each step's findings, with its warnings."""
+
+
+def run(
+    study: Study | Mapping[str, Any] | _PathLike,
+    out: _PathLike | None = None,
+    *,
+    set: Mapping[str, Any] | None = None,
+    progress: bool = False,
+    retry_failed: bool = False,
+) -> Results:
+    """Run a study: a file, a table with a file's keys, or a `Study`.
+
+    `out` is the folder for the report, the results and the run store; without it, nothing is kept. `set` maps dotted
+    keys to values that replace the study's. `retry_failed` simulates again the runs that are stored as failed.
+    """
+    return run_study(study, out, set or {}, make_progress(progress), retry_failed).results
+
+
+def run_study(
+    source: Study | Mapping[str, Any] | _PathLike,
+    out: _PathLike | None,
+    settings: Mapping[str, Any],
+    progress: Progress,
+    retry_failed: bool = False,
+) -> Completed:
+    start = time.perf_counter()
+    folder = None if out is None else Path(out)
+    study = checked(source, settings, folder)
+    with open_store(folder) as store, placed(source):
+        return execute(study, folder, store, progress, retry_failed=retry_failed, start=start)
+
+
+def checked(source: Study | Mapping[str, Any] | _PathLike, settings: Mapping[str, Any], out: Path | None) -> Study:
+    """The study, once nothing that can be known beforehand is wrong with it."""
+    study = as_study(source, settings)
+    with placed(source):
+        if not study.steps:
+            raise InputError("the study has no [steps]. For one run of its simulator, use `winduq simulate`.")
+        for name, step in study.steps.items():
+            with inside(f"steps.{name}"):
+                step.check(StudyContext(study, name, out))
+    return study
+
+
+def open_store(folder: Path | None) -> closing[Store]:
+    if folder is None:
+        return closing(Store(None))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the results folder {folder}: {error.strerror}") from error
+    return closing(Store(folder / STORE_FILE))
+
+
+def make_runner(study: Study, store: Store, executor: Executor, progress: Progress, **options: Any) -> Runner | None:
+    if study.simulator is None:
+        return None
+    keep = Traits.of(study.simulator).slow if study.keep_series is None else study.keep_series
+    channels = keep if isinstance(keep, tuple) else tuple(study.simulator.channels or ())
+    return Runner(study.simulator, executor, Ledger(store, study.simulator, bool(keep)), progress, channels, **options)
+
+
+def execute(
+    study: Study,
+    out: Path | None,
+    store: Store,
+    progress: Progress,
+    *,
+    start: float,
+    retry_failed: bool = False,
+    companions: Sequence[Feature] = (),
+) -> Completed:
+    results: dict[str, Result] = {}
+    steps: dict[str, Any] = {}
+    with ExitStack() as stack:
+        executor = study.executor
+        if hasattr(executor, "session"):
+            executor = stack.enter_context(executor.session())
+        runner = make_runner(study, store, executor, progress, retry_failed=retry_failed, companions=companions)
+        for name in study.steps:
+            context = StudyContext(study, name, out, runner, results, progress)
+            results[name], steps[name] = _run_step(study, context, progress)
+    runs = attrs.asdict(runner.counts if runner else Counts())
+    summary = {"format": FORMAT, "title": study.title, "seconds": time.perf_counter() - start, "runs": runs}
+    summary |= {"versions": versions(), "notes": list(getattr(study.simulator, "notes", ())), "steps": steps}
+    if out is not None:
+        # The numbers are safe before anything is drawn.
+        save_summary(summary, out)
+    sections = [(study.steps[name].describe(result), steps[name]["warnings"]) for name, result in results.items()]
+    if out is not None:
+        write_report(Page(study.title or "winduq study", sections, _facts(study, summary)), out)
+        summary["seconds"] = time.perf_counter() - start
+        save_summary(summary, out)
+    return Completed(Results({name: result.data for name, result in results.items()}, summary, out), sections)
+
+
+def write_report(page: Page, out: Path) -> None:
+    if any(entry.method.name == "html" for entry in discover().of_kind("report")):
+        save_text(create("report", "html").render(page), out / "report.html")
+
+
+def versions() -> dict[str, str]:
+    plugins = {entry.distribution: entry.version for entry in discover().entries}
+    return dict(sorted((plugins | {name: metadata.version(name) for name in (CORE, "numpy", "scipy")}).items()))
+
+
+def _run_step(study: Study, context: StudyContext, progress: Progress) -> tuple[Result, dict[str, Any]]:
+    name, start = context.name, time.perf_counter()
+    with inside(f"steps.{name}"):
+        result = study.steps[name].run(context)
+    if context.out is not None:
+        save_result(result, context.out / f"{name}.nc")
+    seconds = time.perf_counter() - start
+    progress.say(f"{name}: done in {seconds:.1f} s")
+    head = {"do": name_of(study.steps[name]), "seconds": seconds, "warnings": list(result.warnings)}
+    return result, plain({**head, **result.summary})
+
+
+def _facts(study: Study, summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    facts = []
+    if study.simulator is not None:
+        facts.append(("Simulator", name_of(study.simulator)))
+        facts += [("Note", note) for note in summary["notes"]]
+        facts.append(
+            ("Runs", "{simulated:,} simulated, {cached:,} from the store, {failed:,} failed".format(**summary["runs"]))
+        )
+    if study.conditions:
+        context = StudyContext(study, "")
+        held = (
+            f"{name} = {value:g} {context.unit(name).strip('-–')}".strip() for name, value in study.conditions.items()
+        )
+        facts.append(("Conditions", ", ".join(held)))
+    facts.append(("Time", f"{summary['seconds']:,.1f} s"))
+    return [*facts, ("Seed", str(study.seed)), ("winduq", summary["versions"][CORE])]
