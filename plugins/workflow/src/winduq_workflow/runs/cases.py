@@ -1,0 +1,48 @@
+"""Operating cases: the conditions at which a design is repeated."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from winduq import InputError
+from winduq.protocols.step import Context
+from winduq_workflow.measurements import Measurements
+
+Cases = Mapping[str, Mapping[str, float]] | Path | None
+CASES_DOC = "Repeat the design at each row's conditions in this table, or at each of a table of name → conditions."
+
+
+def read_cases(cases: Cases, context: Context) -> dict[str, dict[str, float]]:
+    """Name → conditions. Rows without a `case` are told apart by their conditions, and numbered from 1."""
+    try:
+        if isinstance(cases, Path):
+            return _from_table(Measurements.read(cases, context))
+        return _from_study(cases, context) if cases else {"": {}}
+    except InputError as error:
+        raise InputError(str(error), "cases") from error
+
+
+def _from_table(table: Measurements) -> dict[str, dict[str, float]]:
+    found: dict[str, dict[str, float]] = {}
+    for row, name in enumerate(table.cases):
+        conditions = table.inputs(row)
+        if not name and conditions in found.values():
+            continue
+        if found.setdefault(name or str(len(found) + 1), conditions) != conditions:
+            raise InputError(
+                f"{table.columns.place(row)}: the case '{name}' has other conditions than in an earlier row"
+            )
+    return found
+
+
+def _from_study(cases: Mapping[str, Mapping[str, float]], context: Context) -> dict[str, dict[str, float]]:
+    names = list(dict.fromkeys(name for conditions in cases.values() for name in conditions))
+    found = {}
+    for case, conditions in cases.items():
+        merged = {**context.conditions, **conditions}
+        for name in names:
+            if name in context.space:
+                raise InputError(f"'{name}' is both a case's condition and a parameter")
+            if name not in merged:
+                raise InputError(f"the case '{case}' lacks '{name}', which another case sets")
+        found[case] = {name: merged[name] for name in names}
+    return found
