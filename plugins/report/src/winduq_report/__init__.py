@@ -1,1 +1,8 @@
 """A study's findings as one self-contained page."""
+
+from winduq import Method, hookimpl
+
+
+@hookimpl
+def winduq_reports() -> list[Method]:
+    return [Method("html", "One self-contained page that opens with the findings", "winduq_report._page:Html")]
