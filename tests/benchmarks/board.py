@@ -1,0 +1,80 @@
+"""What a benchmark or validation is made of: a function that yields the rows of one table."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+
+
+@dataclass(frozen=True)
+class Row:
+    """One figure, as text with its unit. `met` is None where there is no target."""
+
+    what: str
+    ours: str
+    reference: str = ""
+    target: str = ""
+    met: bool | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    page: str
+    heading: str
+    measure: Callable
+    long: bool
+
+
+TABLES = {}
+
+
+def table(page, heading, long=False):
+    """Register a function as a table of `page`. Its docstring, in Markdown, gives the method; `long` is over a minute."""
+
+    def register(measure):
+        TABLES[measure.__name__] = Table(page, heading, measure, long)
+        return measure
+
+    return register
+
+
+def best_time(work, repeats=5, clock=time.perf_counter):
+    """The least of several timings, in seconds."""
+    timings = []
+    for _ in range(repeats):
+        start = clock()
+        work()
+        timings.append(clock() - start)
+    return min(timings)
+
+
+@dataclass(frozen=True)
+class Command:
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    out: Path
+
+    @property
+    def summary(self):
+        return json.loads((self.out / "summary.json").read_text(encoding="utf-8"))
+
+
+def winduq(*arguments, out, environment=None):
+    """Run `winduq ARGUMENTS --out OUT` as a user would, and measure its time and peak memory."""
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "winduq", *map(str, arguments), "--out", str(out)]
+    process = subprocess.Popen(command, stdout=sys.stderr, env={**os.environ, **(environment or {})})
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Command(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes, Path(out))
