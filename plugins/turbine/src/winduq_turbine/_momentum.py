@@ -60,7 +60,7 @@ class SteadyRotor:
         pressure = 1.5 * self._air.air_density * self._shape.chord * np.hypot(through, across)
         thrust = pressure * (lift * across + drag * through) * self._cone
         torque = pressure * (lift * through - drag * across) * self.radii
-        return np.trapezoid(thrust, self._along), np.trapezoid(torque, self._along)
+        return np.asarray(np.trapezoid(thrust, self._along)), np.asarray(np.trapezoid(torque, self._along))
 
     def wind_for(self, torque: ArrayLike, speed: ArrayLike, pitch: ArrayLike) -> Floats:
         """The wind that gives this torque, short of deep stall; NaN where none does."""
