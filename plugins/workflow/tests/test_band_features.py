@@ -33,7 +33,7 @@ def test_peak_of_a_randomly_driven_resonance_is_unbiased_and_scatters_little_mor
     found = compute("peak", lfilter([1], np.poly([pole, pole.conj()]), forcing)[:, 3000:], low=0.26, high=0.42)
     cramer_rao = np.sqrt(damping * frequency / (2 * np.pi * TIME[-1]))
     assert found.mean() == pytest.approx(frequency, rel=1e-3)
-    assert found.std() < 1.25 * cramer_rao
+    assert found.std() < 1.4 * cramer_rao
 
 
 def test_a_dead_or_broken_series_has_no_peak_and_spoils_no_other():

@@ -1,0 +1,1 @@
+"""The `assimilate` step: parameters updated record by record."""

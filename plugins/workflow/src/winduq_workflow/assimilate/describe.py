@@ -1,0 +1,81 @@
+"""An update's findings, in words."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from winduq.findings import Section
+from winduq_workflow.assimilate import figures
+from winduq_workflow.assimilate.changes import Change, find_changes
+from winduq_workflow.assimilate.diagnosis import combined, lasting, uninformed
+
+
+def describe(data: xr.Dataset) -> Section:
+    walking = data["updated"].values[data["walks"].values].tolist()
+    changes = find_changes(data, walking)
+    findings = [*_changes(changes, walking), *_parameters(data), *_loads(data), *_twin(data)]
+    items = [
+        figures.estimates(data),
+        *figures.densities(data),
+        figures.tracks(data, changes),
+        *figures.pairs(data),
+        *figures.loads(data),
+        figures.innovations(data),
+        *figures.notes(data),
+    ]
+    return Section("What the measurements say", findings, [data.attrs["method"], *items])
+
+
+def _changes(changes: Sequence[Change], walking: Sequence[str]) -> Iterator[str]:
+    yield from map(str, changes)
+    if walking and not changes:
+        yield f"No change was found in {' or '.join(walking)}."
+
+
+def _parameters(data: xr.Dataset) -> Iterator[str]:
+    unknown, last = uninformed(data), data.isel(record=-1)
+    for name in (name for name in lasting(data) if name not in unknown):
+        one = last.sel(updated=name)
+        narrower = float(one["prior_std"] / one["std"])
+        yield f"{name} is {_with_interval(one, 'mean', '', 'unit')}, {_rounded(narrower, 2)} times surer than before."
+    if unknown:
+        yield f"The measurements say little about {', '.join(unknown)}."
+    for first, second, correlation in combined(data):
+        yield (
+            f"The data tell {first} and {second} only in combination (correlation {correlation:+.2f}): an independent "
+            "figure for either would narrow the other."
+        )
+    if tracked := [name for name in data["updated"].values if name not in lasting(data)]:
+        yield f"Estimated anew for each record: {', '.join(tracked)}."
+
+
+def _loads(data: xr.Dataset) -> Iterator[str]:
+    for name in data["load"].values:
+        one, count = data.sel(load=name).isel(record=-1), int(data["del"].sel(load=name).count())
+        if count:
+            text = f"Over {count} records, the DEL of {name} is {_with_interval(one, 'del_so_far', 'del_so_far_', 'load_unit')}"
+            if np.isfinite(one["damage"]):
+                text += f", and Miner's sum {_with_interval(one, 'damage', 'damage_')}"
+            yield f"{text}."
+
+
+def _twin(data: xr.Dataset) -> Iterator[str]:
+    if "truth" in data:
+        last = data.isel(record=-1)
+        held = int(((last["low"] <= last["truth"]) & (last["truth"] <= last["high"])).sum())
+        yield (
+            f"The measurements are simulated from a known truth, which {held} of the {data.sizes['updated']} final "
+            "intervals hold."
+        )
+
+
+def _with_interval(one: xr.Dataset, key: str, prefix: str, unit: str = "") -> str:
+    value, low, high = (float(one[name]) for name in (key, f"{prefix}low", f"{prefix}high"))
+    digits = int(np.clip(2 + np.log10(max(abs(value) / max(high - low, 1e-300), 1)), 3, 8))
+    value_text = f"{_rounded(value, digits)} {one[unit].item().strip('-') if unit else ''}".strip()
+    return f"{value_text} (95 % interval {_rounded(low, digits)} to {_rounded(high, digits)})"
+
+
+def _rounded(value: float, digits: int) -> str:
+    return f"{float(f'{value:.{digits}g}'):,.10g}"
