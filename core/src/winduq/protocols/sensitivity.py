@@ -15,7 +15,10 @@ from winduq.protocols.surrogate import Model, Surrogate, is_constant
 
 @attrs.frozen(eq=False)
 class Runs:
-    """The good runs that a model was fitted to: X (n, d) and y (n, k). Equal rows of X are replicates."""
+    """The good runs that a model was fitted to: X (n, d) and y (n, k). Equal rows of X are replicates.
+
+    There are none where the model is the simulator itself.
+    """
 
     X: Floats
     y: Floats
@@ -66,7 +69,7 @@ class Estimator(Protocol):
         The first index ranks the parameters. Unless it is `total`, it is an effect in standard deviations of the output,
         whose square stands for a share of variance. A report also shows these, where they are added:
 
-        - `r2` over (output,): the share of variance that the estimator's own fit explains;
+        - `r2` and `q2` over (output,): the share of variance that the estimator's own fit explains, and predicts;
         - `surrogate_variance` and `sampling_variance` over (output, parameter): the two sources of error of `total`;
         - `interaction`, `interaction_low` and `interaction_high` over (output, group), for groups named like "a × b".
         """

@@ -34,7 +34,7 @@ class Regression:
         resamples = [_fit(X, y, rng.dirichlet(np.ones(len(X))), variance, runs)[0] for _ in range(self.bootstrap)]
         widened = value + _small_sample_factor(*X.shape) * (np.array(resamples) - value)
         table = index_table(space, runs, coefficient=Index.from_resamples(value, widened))
-        return table.assign(r2=("output", r2))
+        return table.assign(r2=("output", r2), q2=("output", _left_out_q2(X, y, variance, runs)))
 
 
 def _standardised(values: Floats) -> Floats:
@@ -65,6 +65,14 @@ def _fit(X: Floats, y: Floats, weights: Floats, variance: Floats, runs: Runs) ->
     shares = runs.shares(squares * variance[:, None], variance)
     signs = [np.sign(coefficients[at[0]]) if len(at) == 1 else np.ones(len(gram)) for at in runs.columns().values()]
     return signs * np.sqrt(shares[:, :-1]), shares[:, -1]
+
+
+def _left_out_q2(X: Floats, y: Floats, variance: Floats, runs: Runs) -> Floats:
+    """Leaving a point out divides its residual by 1 less its leverage."""
+    basis = np.linalg.qr(X)[0]
+    free = np.maximum(1 - 1 / len(X) - np.sum(basis**2, axis=1, keepdims=True), 1e-12)
+    missed = np.mean(((y - basis @ (basis.T @ y)) / free) ** 2, axis=0)
+    return 1 - runs.shares((missed * variance)[:, None], variance)[:, 0]
 
 
 def _small_sample_factor(points: int, parameters: int) -> float:

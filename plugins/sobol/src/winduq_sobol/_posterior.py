@@ -11,15 +11,17 @@ from winduq.protocols.surrogate import Model, Posterior, Surrogate
 from winduq_sobol._pick_freeze import BLOCKS, Squares
 
 _NEEDS = "sobol-gp needs posterior draws"
+_EVALUATIONS = 400_000
 
 
 @attrs.frozen(kw_only=True)
 class SobolGp:
     """Indices of functions drawn from a surrogate's posterior. The intervals hold its error and the sampling error."""
 
-    size: int = option(
-        4096,
-        doc="Groups of d + 2 evaluations, for d parameters; rounded up to a power of two.",
+    size: int | None = option(
+        None,
+        doc="Groups of d + 2 evaluations, for d parameters; rounded up to a power of two. "
+        "By default 8,192, or down to 1,024 with many parameters and outputs.",
         low=4 * BLOCKS,
         high=2**24,
     )
@@ -32,8 +34,9 @@ class SobolGp:
     def estimate(self, model: Model | None, space: Space, runs: Runs, rng: np.random.Generator) -> xr.Dataset:
         if not isinstance(model, Posterior):
             raise InputError(f"{_NEEDS}, which this model does not give")
+        size = self.size or int(np.clip(_EVALUATIONS / ((len(space) + 2) * len(runs.outputs)), 1024, 8192))
         functions = model.draw(self.draws, rng)
-        squares = Squares.sample(functions, (len(runs.outputs), self.draws), space, self.size, rng)
+        squares = Squares.sample(functions, (len(runs.outputs), self.draws), space, size, rng)
         by_draw, resampled = squares.indices(runs), squares.resampled(runs, self.bootstrap, rng)
         pooled = resampled.reshape(2, -1, *resampled.shape[-2:])
         total, first = map(_interval, np.median(by_draw, axis=1), pooled)
