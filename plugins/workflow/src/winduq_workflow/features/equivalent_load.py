@@ -12,6 +12,10 @@ from winduq.sampling import recorded_duration
 from winduq_workflow.features.channel import ChannelFeature
 
 
+def exponent_label(output: str, m: float) -> str:
+    return f"{output}[m={m:g}]"
+
+
 @attrs.frozen(kw_only=True)
 class EquivalentLoad(ChannelFeature):
     """The damage-equivalent load: the range that does the damage of the whole series in `n_eq` cycles."""
@@ -34,9 +38,13 @@ class EquivalentLoad(ChannelFeature):
     def exponents(self) -> tuple[float, ...]:
         return tuple(np.atleast_1d(self.m).astype(float).tolist())
 
+    def labels(self, output: str) -> list[str]:
+        """A name for the load at each exponent."""
+        return [output] if np.ndim(self.m) == 0 else [exponent_label(output, m) for m in self.exponents]
+
     def compute(self, series: xr.Dataset) -> xr.DataArray:
-        values, time = self.histories(series)
-        n_eq = self.n_eq or recorded_duration(time)
+        values = self.samples(series)
+        n_eq = self.n_eq or recorded_duration(self.histories(series)[1])
         loads = np.full((len(values), len(self.exponents)), np.nan)
         for run in np.flatnonzero(np.isfinite(values).all(axis=1)):
             loads[run] = self._loads(values[run], n_eq)

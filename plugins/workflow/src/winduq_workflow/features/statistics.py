@@ -5,6 +5,7 @@ import numpy as np
 import xarray as xr
 
 from winduq import InputError
+from winduq.arrays import Floats
 from winduq.sampling import time_weights
 from winduq_workflow.features.channel import ChannelFeature
 
@@ -14,8 +15,7 @@ class Mean(ChannelFeature):
     """The mean over time."""
 
     def compute(self, series: xr.Dataset) -> xr.DataArray:
-        values, time = self.histories(series)
-        mean = np.average(values.astype(float), axis=1, weights=time_weights(time))
+        mean = np.average(self.samples(series).astype(float), axis=1, weights=_weights(series))
         return xr.DataArray(mean, dims="run", attrs={"units": self.unit(series)})
 
 
@@ -24,8 +24,7 @@ class Std(ChannelFeature):
     """The standard deviation over time: the root of the mean squared deviation."""
 
     def compute(self, series: xr.Dataset) -> xr.DataArray:
-        values, time = self.histories(series)
-        weights = time_weights(time)
+        values, weights = self.samples(series), _weights(series)
         deviations = values - np.average(values.astype(float), axis=1, weights=weights, keepdims=True)
         std = np.sqrt(np.average(deviations**2, axis=1, weights=weights))
         return xr.DataArray(std, dims="run", attrs={"units": self.unit(series)})
@@ -40,3 +39,8 @@ class Value(ChannelFeature):
         if variable.size != variable.sizes["run"]:
             raise InputError(f"'{self.channel}' is a time series, not a plain number: use a feature such as 'mean'")
         return xr.DataArray(variable.values.astype(float).ravel(), dims="run", attrs={"units": self.unit(series)})
+
+
+def _weights(series: xr.Dataset) -> Floats | None:
+    timed = "time" in series.coords and series.sizes["time"] > 2
+    return time_weights(series.variables["time"].values) if timed else None
