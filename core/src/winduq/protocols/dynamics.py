@@ -59,7 +59,7 @@ class DynamicsModel(Protocol):
         """How the fit went: the attributes `structure` (in words), `confidence` and `notes` (one on each line).
 
         It may also hold `bic` and `cross_validation` over `order`, with the attribute `chosen_order`; `pole_frequency`
-        and `pole_stable` over (order, pole); and `explained` over `component`.
+        and `pole_stable` over (order, pole); and `explained` over `component`, with the attribute `chosen_components`.
         """
 
     @property
