@@ -79,7 +79,7 @@ class Bem:
             "density": Input("kg/m^3", density, "The air's density", 1e-3, 2000),
             "viscosity": Input("m^2/s", 1.464e-5, "The air's kinematic viscosity, for the Reynolds number", 1e-8, 1),
             **{
-                f"{kind}_{name}": Input("", 0.0, f"The relative change in the {kind} coefficient of {name}", -1, 10)
+                f"{kind}_{name}": Input("-", 0.0, f"The relative change in the {kind} coefficient of {name}", -1, 10)
                 for kind in COEFFICIENTS
                 for name in self._rotor.airfoils
             },

@@ -9,11 +9,11 @@ import xarray as xr
 import winduq
 from winduq import InputError, suggest
 from winduq.arrays import Floats
+from winduq.protocols.reader import fold
+from winduq.units import convert
 from winduq_bem._rotor import COEFFICIENTS, Airfoil, Polar, Rotor
 
-_LENGTH = {"": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001}
-_ANGLE = {"": 1.0, "deg": 1.0, "°": 1.0, "rad": 180 / np.pi}
-_UNITS = {"radius": _LENGTH, "chord": _LENGTH, "twist": _ANGLE, "alpha": _ANGLE}
+_UNITS = {"radius": "m", "chord": "m", "twist": "deg", "alpha": "deg"}
 # No section is much thicker than it is long, so larger numbers are per cent.
 _THICKEST = 2.0
 
@@ -23,7 +23,7 @@ class _Table:
 
     def __init__(self, path: Path, key: str) -> None:
         self.path, self.key, table = path, key, winduq.read_table(path)
-        self.columns: dict[str, xr.DataArray] = {str(name).strip().lower(): table[name] for name in table.data_vars}
+        self.columns: dict[str, xr.DataArray] = {fold(str(name)): table[name] for name in table.data_vars}
         self.lines = table["row"].values
 
     def error(self, problem: str, row: int | None = None) -> InputError:
@@ -46,10 +46,10 @@ class _Table:
         self.require(np.isfinite(values), f"'{name}' needs a number")
         if name not in _UNITS:
             return values / 100 if name == "thickness" and values.max() > _THICKEST else values
-        unit = str(column.attrs.get("units", "")).lower().strip("-")
-        if unit not in _UNITS[name]:
-            raise self.error(f"'{name}' is in {unit}, not in {' or '.join(filter(None, _UNITS[name]))}")
-        return values * _UNITS[name][unit]
+        try:
+            return convert(values, str(column.attrs.get("units", "")), _UNITS[name])
+        except InputError as error:
+            raise self.error(f"column '{name}': {error}") from error
 
     def names(self, name: str) -> np.ndarray:
         cells = self.column(name).values

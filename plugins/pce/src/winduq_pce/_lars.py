@@ -80,7 +80,8 @@ def _follow_path(
             search += max(math.log((len(scale) - size) / size), 0.0)
             size += 1
             error = _corrected_error(refit, size, count, trace)
-            score = error * math.exp(2 * penalty * search / count)
+            # The more is left unexplained, the likelier it is that the best of many candidates fits by chance.
+            score = error * math.exp(2 * penalty * (1 + min(error, 1.0)) * search / count)
             if score < best[2]:
                 best = (size, error, score)
             _correlate(candidates, scale, root, direction, slope)

@@ -78,14 +78,10 @@ class PceModel:
 
     def resample(self, count: int, rng: np.random.Generator) -> Floats:
         """A wild bootstrap of the held-out residuals, and of whole seeds where the points share them."""
-        terms, coefficients = self.terms()
         signs = rng.choice([-1.0, 1.0], (count, len(self.points.X)))
         seeds = rng.standard_normal((count, self.points.by_seed.shape[1]))
-        drawn, linear = np.tile(coefficients, (count, 1, 1)), np.flatnonzero(terms.sum(axis=1) == 1)
-        for k, rows in enumerate(self._layout[1]):
-            # An input that was left out may still have a small effect, so its interval must not shrink to nothing.
-            wider = np.union1d(rows, linear)
-            rows = wider if len(wider) < 0.8 * len(signs.T) else rows
+        drawn = np.tile(self._coefficients, (count, 1, 1))
+        for k, rows in enumerate(self._doubtful_rows):
             errors = signs * self._held_out_residuals[:, k] + seeds @ self._seed_errors(k).T
             drawn[:, rows, k] += errors @ self._solver(rows, k).T
         return drawn
@@ -97,6 +93,15 @@ class PceModel:
         parts = [choice.terms for choice in self.choices]
         terms, rows = np.unique(np.vstack([*parts, linear]), axis=0, return_inverse=True)
         return terms, np.split(rows.ravel(), np.cumsum([len(part) for part in parts]))[:-1]
+
+    @cached_property
+    def _doubtful_rows(self) -> list[Integers]:
+        """Each output's terms and, where the points allow, every linear one: an input left out may have a small effect."""
+        terms, chosen = self._layout
+        wider = [np.union1d(rows, np.flatnonzero(terms.sum(axis=1) == 1)) for rows in chosen]
+        return [
+            wide if len(wide) < 0.6 * len(self.points.X) else rows for wide, rows in zip(wider, chosen, strict=True)
+        ]
 
     @cached_property
     def _coefficients(self) -> Floats:
@@ -133,7 +138,7 @@ class PceModel:
     @cached_property
     def _spreads(self) -> list[_Spread]:
         spreads = []
-        for k, rows in enumerate(self._layout[1]):
+        for k, rows in enumerate(self._doubtful_rows):
             weights, solver = self.weights[:, k], self._solver(rows, k)
             # A held-out residual holds the point's own error and that of the coefficients, about P/m times as large.
             variance = np.mean(weights * self._held_out_residuals[:, k] ** 2) / (1 + len(rows) / len(weights))

@@ -1,6 +1,5 @@
 """Harmonics of the rotor's rotation."""
 
-from collections.abc import Sequence
 from typing import Literal
 
 import attrs
@@ -9,21 +8,20 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 
-from winduq import InputError, option, suggest
+from winduq import InputError, option
 from winduq.arrays import Floats
+from winduq.units import convert
+from winduq_workflow.features.channel import ChannelFeature
 
 _Complex = NDArray[np.complex128]
-_RADIANS = {"": np.pi / 180, "deg": np.pi / 180, "°": np.pi / 180, "degrees": np.pi / 180, "rad": 1.0}
-_RADIANS_PER_SECOND = {"": np.pi / 30, "rpm": np.pi / 30, "rad/s": 1.0, "deg/s": np.pi / 180, "hz": 2 * np.pi}
 # Harmonics whose normal equations are worse conditioned than this cannot be told apart at these azimuths.
 _WORST_CONDITION = 1e3
 
 
 @attrs.frozen(kw_only=True)
-class Harmonic:
+class Harmonic(ChannelFeature):
     """One term of x(ψ) ≈ x₀ + Σ Aₖ cos(kψ − φₖ), fitted by least squares over the azimuth ψ."""
 
-    channel: str = option(doc="The channel to read.")
     order: int | None = option(None, doc="Cycles per revolution; 1 unless `strongest` is given.", low=1, high=60)
     strongest: int | None = option(None, doc="Give this many harmonics, by falling amplitude, as a curve.", low=1)
     part: Literal["amplitude", "phase", "cosine", "sine", "order"] = option(
@@ -44,13 +42,13 @@ class Harmonic:
             raise InputError(f"a rotor speed does not tell where azimuth 0 is, so it gives no {self.part}", "part")
 
     @property
-    def channels(self) -> Sequence[str]:
+    def channels(self) -> tuple[str, ...]:
         return (self.channel, self.speed or self.azimuth)
 
     def compute(self, series: xr.Dataset) -> xr.DataArray:
-        values, order = self._read(series, self.channel), self.order or 1
+        values, order = _read(series, self.channel), self.order or 1
         terms = fit_harmonics(values, self._angle(series), max(order, self.highest))
-        unit = {"phase": "deg", "order": ""}.get(self.part, series[self.channel].attrs.get("units", ""))
+        unit = {"phase": "deg", "order": ""}.get(self.part, self.unit(series))
         if self.strongest is None:
             return xr.DataArray(self._part(terms)[:, order - 1], dims="run", attrs={"units": unit})
         ranking = np.argsort(-np.abs(terms), axis=1, kind="stable")[:, : self.strongest]
@@ -68,27 +66,24 @@ class Harmonic:
     def _angle(self, series: xr.Dataset) -> Floats:
         """The azimuth in radians, over (run, time)."""
         if self.speed is None:
-            return self._read(series, self.azimuth) * _factor(series[self.azimuth], _RADIANS, "azimuth")
-        speed = self._read(series, self.speed) * _factor(series[self.speed], _RADIANS_PER_SECOND, "speed")
+            if self.azimuth not in series:
+                raise InputError(
+                    f"there is no channel '{self.azimuth}'. Without an azimuth, give speed = \"RotSpeed\"."
+                )
+            return _read(series, self.azimuth, "deg", "rad")
+        if "time" not in series.coords:
+            raise InputError(f"the series has no time, so '{self.speed}' cannot be integrated")
+        speed = _read(series, self.speed, "rpm", "rad/s")
         angle = cumulative_trapezoid(speed, series["time"].values, initial=0)
         # Past a missing speed, or a gap of more than a revolution, the count of turns is lost.
         tracked = (np.abs(np.diff(angle)) <= 2 * np.pi).all(axis=1, keepdims=True)
         return np.where(tracked, angle, np.nan)
 
-    def _read(self, series: xr.Dataset, name: str) -> Floats:
-        if name not in series:
-            hint = 'Without an azimuth, give speed = "RotSpeed".' if name == self.azimuth else ""
-            raise InputError(f"there is no channel '{name}'. {hint or suggest(name, map(str, series.data_vars))}")
-        if "time" not in series[name].dims:
-            raise InputError(f"'{name}' is a plain number, and a harmonic needs a series")
-        return np.asarray(series.variables[name].transpose("run", "time").values, dtype=float)
 
-
-def _factor(channel: xr.DataArray, factors: dict[str, float], key: str) -> float:
-    unit = str(channel.attrs.get("units", ""))
-    if unit.lower() not in factors:
-        raise InputError(f"'{channel.name}' is in {unit}, not in {' or '.join(filter(None, factors))}", key)
-    return factors[unit.lower()]
+def _read(series: xr.Dataset, channel: str, assumed: str = "", unit: str = "") -> Floats:
+    """A channel over (run, time), in `unit`. It is in the `assumed` one where it declares none."""
+    source = ChannelFeature(channel=channel)
+    return convert(source.histories(series)[0], source.unit(series) or assumed, unit)
 
 
 def fit_harmonics(values: Floats, angle: Floats, highest: int) -> _Complex:
