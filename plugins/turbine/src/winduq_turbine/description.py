@@ -129,7 +129,9 @@ class BladeShape:
     """One for each node."""
     prebend: Floats
     sweep: Floats
-    """The aerodynamic centre's offset from the pitch axis: downwind (`BlCrvAC`), and against the rotation (`BlSwpAC`)."""
+    """The aerodynamic centre from the pitch axis: downwind (`BlCrvAC`), and against the rotation (`BlSwpAC`)."""
+    cant: Floats | float = 0.0
+    """The downwind slope of the unloaded blade (`BlCrvAng`)."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -154,7 +156,9 @@ class Rotor:
     azimuth_up: float = 0.0
     """What the channel `Azimuth` reads when blade 1 points up."""
     speed: float | None = None
-    """The rotor speed, rad/s, that is held where the generator has no freedom."""
+    """At the start of a deck's own runs, rad/s. It is held where the generator has no freedom."""
+    pitch: float = 0.0
+    """At the start of a deck's own runs."""
 
 
 @attrs.frozen(kw_only=True)
@@ -210,8 +214,6 @@ class Aerodynamics:
     """Dynamic stall, by the model of Hansen, Gaunaa and Madsen."""
     unsteady_range: tuple[float, float] = (0.0, 1.0)
     """Where it applies, as fractions of the rotor's radius."""
-    three_quarter_chord: bool = True
-    """Whether steady aerofoils take their angle of attack at three quarters of the chord."""
     pitching_moment: bool = True
     tower_potential: bool = True
     tower_shadow: bool = False
