@@ -1,4 +1,4 @@
-"""The ensemble transform Kalman filter, with the symmetric square root (Hunt, Kostelich and Szunyogh 2007)."""
+"""The ensemble transform Kalman filter, with the symmetric square root."""
 
 import attrs
 import numpy as np

@@ -115,7 +115,7 @@ def perturbations(ensemble: Floats, columns: int, rng: np.random.Generator) -> F
     """Standard normal noise of shape (members, columns), without sampling error as far as there are members to spare.
 
     Its mean is zero. With more members than the ensemble's rank and `columns` together, its covariance is exactly the
-    identity, and it is exactly uncorrelated with the ensemble (Pham 2001).
+    identity, and it is exactly uncorrelated with the ensemble.
     """
     noise = rng.standard_normal((len(ensemble), columns))
     noise -= noise.mean(axis=0)

@@ -1,4 +1,4 @@
-"""The ensemble Kalman filter with perturbed observations (Evensen 1994; Burgers, van Leeuwen and Evensen 1998)."""
+"""The ensemble Kalman filter with perturbed observations (Hirvoas et al. 2020, section 2)."""
 
 from typing import Literal
 
