@@ -214,6 +214,7 @@ class Aerodynamics:
     """Dynamic stall, by the model of Hansen, Gaunaa and Madsen."""
     unsteady_range: tuple[float, float] = (0.0, 1.0)
     """Where it applies, as fractions of the rotor's radius."""
+    three_quarter_chord: bool = True
     pitching_moment: bool = True
     tower_potential: bool = True
     tower_shadow: bool = False

@@ -1,0 +1,1 @@
+"""The compiled time step. `march.py` is where to start reading."""

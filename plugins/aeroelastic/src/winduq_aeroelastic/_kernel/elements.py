@@ -1,0 +1,96 @@
+"""Blade elements: the flow that each section meets, and the loads that it returns.
+
+Each stage is a loop of its own, short enough for the processor to work on several sections at once.
+"""
+
+from winduq_aeroelastic._kernel.kinematics import bend
+from winduq_aeroelastic._kernel.stall import shed, steady_coefficients, unsteady_coefficients
+from winduq_aeroelastic._kernel.wind import disturb, sample
+from winduq_aeroelastic._lanes.arithmetic import at_least, cross, sqrt
+from winduq_aeroelastic._lanes.functions import arctan2
+from winduq_aeroelastic._lanes.records import Vector
+from winduq_aeroelastic._lanes.values import part, triple
+from winduq_aeroelastic._layout.machine import Blade, Machine
+
+
+@part
+def place_sections(machine: Machine, blade: Blade) -> None:
+    rotor, q = machine.rotor, blade.modes.position
+    spin, velocity = blade.frame @ rotor.hub.spin, blade.frame @ rotor.hub.velocity
+    for index in range(rotor.section_count):
+        section, flow = blade.sections[index], machine.flow[index]
+        position, bending, flow.shortening = bend(section.point, blade.modes)
+        flow.position, flow.velocity = position, velocity + cross(spin, position) + bending
+        flow.place = rotor.hub.position + position @ blade.frame
+        flap, edge = section.flap_slope @ q + section.cant, section.edge_slope @ q
+        cant, sweep = rotor.cos_pitch * flap + rotor.sin_pitch * edge, rotor.cos_pitch * edge - rotor.sin_pitch * flap
+        flow.cos_cant = 1.0 / sqrt(1.0 + cant * cant)
+        flow.sin_cant = cant * flow.cos_cant
+        # Bending two ways at once turns a section a little about its own axis.
+        flow.setting = machine.control.pitch + section.twist - 0.5 * cant * sweep
+
+
+@part
+def sample_wind(machine: Machine) -> None:
+    for index in range(machine.rotor.section_count):
+        flow = machine.flow[index]
+        flow.wind = sample(machine.wind, flow.place)
+
+
+@part
+def meet_wind(machine: Machine, blade: Blade) -> Vector:
+    """Resolve the relative wind across and along each section's path. Returns its sum over the sections."""
+    rotor, total = machine.rotor, triple(0.0, 0.0, 0.0)
+    for index in range(rotor.section_count):
+        flow = machine.flow[index]
+        air = blade.frame @ disturb(machine, blade.sections[index], flow.place, flow.wind) - flow.velocity
+        flow.axial = flow.cos_cant * (rotor.cos_pitch * air.x + rotor.sin_pitch * air.y) - flow.sin_cant * air.z
+        flow.tangential = rotor.cos_pitch * air.y - rotor.sin_pitch * air.x
+        total += air
+    return total @ blade.frame
+
+
+@part
+def find_angles(machine: Machine, blade: Blade) -> None:
+    wake, spin = machine.wake, blade.coned @ machine.rotor.hub.spin
+    downwind = wake.strength * (blade.coned.z @ wake.downwind)
+    for index in range(machine.rotor.section_count):
+        section, flow = blade.sections[index], machine.flow[index]
+        induction = section.induction
+        flow.axial -= induction.axial * (wake.strength + induction.skew * downwind)
+        flow.tangential += induction.swirl * wake.strength
+        flow.speed = sqrt(flow.axial * flow.axial + flow.tangential * flow.tangential)
+        flow.alpha = arctan2(flow.axial, flow.tangential) - flow.setting
+        passage = 0.5 * section.chord / at_least(flow.speed, 1.0)
+        flow.turning = passage * (flow.sin_cant * spin.x + flow.cos_cant * spin.z)
+        flow.travel = machine.step * flow.speed / section.chord
+
+
+@part
+def find_coefficients(machine: Machine, blade: Blade) -> None:
+    for index in range(machine.rotor.section_count):
+        if blade.sections[index].stall.active:
+            shed(blade.sections[index].stall, machine.flow[index])
+    for index in range(machine.rotor.section_count):
+        if blade.sections[index].stall.active:
+            unsteady_coefficients(blade.sections[index].stall, machine.flow[index])
+        else:
+            steady_coefficients(blade.sections[index].stall, machine.flow[index])
+
+
+@part
+def sum_loads(machine: Machine, blade: Blade) -> None:
+    sin, cos = machine.rotor.sin_pitch, machine.rotor.cos_pitch
+    force = moment = modal = triple(0.0, 0.0, 0.0)
+    for index in range(machine.rotor.section_count):
+        section, flow = blade.sections[index], machine.flow[index]
+        pressure = section.area * flow.speed
+        normal = pressure * (flow.lift * flow.tangential + flow.drag * flow.axial)
+        aft = pressure * (flow.drag * flow.tangential - flow.lift * flow.axial)
+        out = normal * flow.cos_cant
+        load = triple(cos * out - sin * aft, sin * out + cos * aft, -normal * flow.sin_cant)
+        axis = triple(cos * flow.sin_cant, sin * flow.sin_cant, flow.cos_cant)
+        force += load
+        moment += cross(flow.position, load) + pressure * flow.speed * section.chord * flow.moment * axis
+        modal += load.x * section.point.flap + load.y * section.point.edge - load.z * flow.shortening
+    blade.air_force, blade.air_moment, blade.air_modal = force, moment, modal

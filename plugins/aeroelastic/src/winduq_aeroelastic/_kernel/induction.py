@@ -1,0 +1,105 @@
+"""The velocity that the wake induces: momentum balance, Øye's dynamic inflow, and Pitt and Peters' skewed wake."""
+
+from math import pi
+
+from winduq_aeroelastic._kernel.stall import polar_row
+from winduq_aeroelastic._lanes.arithmetic import absolute, at_least, at_most, floor, sqrt, where, whole
+from winduq_aeroelastic._lanes.functions import arctan2, lag, smooth_step
+from winduq_aeroelastic._lanes.gather import gather
+from winduq_aeroelastic._lanes.records import Lanes
+from winduq_aeroelastic._lanes.values import part
+from winduq_aeroelastic._layout.air import LOSS_ROWS, POLAR_STEP, Flow, Induction, Section, Wake
+from winduq_aeroelastic._layout.machine import GENERATOR, Blade, Machine
+
+_CALM = 0.1
+"""The least wind, m/s, for which momentum is balanced."""
+
+
+@part
+def survey_wake(machine: Machine, interval: Lanes) -> None:
+    """What all sections share until the next survey, `interval` seconds on."""
+    wake, axis, radius = machine.wake, machine.nacelle.shaft.x, machine.rotor.tip_radius
+    through = wake.wind @ axis
+    sideways = wake.wind - through * axis
+    drift = sqrt(sideways @ sideways)
+    wake.skew_angle, wake.downwind = arctan2(drift, through), sideways * (1.0 / at_least(drift, 1e-6))
+    through = at_least(through, _CALM)
+    delay = at_most(1.1 * radius / ((1.0 - 1.3 * at_most(wake.induction, 0.5)) * through), 100.0)
+    wake.rate = 0.5 * interval / where(wake.time_constant > 0.0, wake.time_constant, delay)
+    # A rotor that barely turns has no wake to speak of.
+    wake.strength = smooth_step(absolute(machine.coordinates[GENERATOR].rate) * radius / through - 1.0)
+    wake.induction = 0.0
+
+
+@part
+def _loss(induction: Induction, sin: Lanes) -> Lanes:
+    place = at_most(absolute(sin) * LOSS_ROWS, LOSS_ROWS)
+    row = floor(place)
+    value, change, _, _ = gather(induction.loss, whole(4.0 * row), 4)
+    return value + (place - row) * change
+
+
+@part
+def _balance(wake: Wake, section: Section, flow: Flow, radius: Lanes) -> None:
+    """One step of Newton's method, from the last balance, toward equal thrust from the element and from momentum.
+
+    Past an induction of 0.4 momentum follows Buhl's parabola, CT = 4Fa(1 - a) + 50/9 (a - 0.4)².
+    """
+    induction, wind = section.induction, at_least(flow.axial, _CALM)
+    axial, tangential = wind - induction.steady_axial, flow.tangential + induction.steady_swirl
+    speed = at_least(sqrt(axial * axial + tangential * tangential), _CALM)
+    sin, cos = axial / speed, tangential / speed
+    row, share = polar_row(arctan2(axial, tangential) - flow.setting)
+    lift, drag, lift_change, drag_change = gather(induction.polar, whole(4.0 * row), 4)
+    lift, drag, lift_slope = lift + share * lift_change, drag + share * drag_change, lift_change * (1 / POLAR_STEP)
+    loss, solidity = 4.0 * _loss(induction, sin), (1.5 / pi) * section.chord / radius
+    heavy = at_least(induction.steady_axial - 0.4 * wind, 0.0)
+    element = solidity * speed * speed * (lift * cos + wake.axial_drag * drag * sin)
+    momentum = loss * induction.steady_axial * axial + (50 / 9) * heavy * heavy
+    stiffness = loss * (axial - induction.steady_axial) + (100 / 9) * heavy
+    change = (element - momentum) / (stiffness + solidity * at_least(lift_slope, 0.0) * tangential * cos)
+    induction.steady_axial = at_most(at_least(induction.steady_axial + change, -wind), 1.5 * wind)
+    lift -= lift_slope * change * cos / speed
+    swirl = solidity * speed * (lift - wake.tangential_drag * drag * cos / at_least(sin, 0.01)) / loss
+    limit = wake.swirl * absolute(flow.tangential)
+    induction.steady_swirl = at_most(at_least(swirl, -limit), limit)
+
+
+@part
+def _follow(induction: Induction, rate: Lanes, span: Lanes) -> None:
+    """Øye's two filters: 60 % of a change passes the first at once."""
+    axial, induction.slow_axial = lag(induction.slow_axial, induction.steady_axial, rate)
+    swirl, induction.slow_swirl = lag(induction.slow_swirl, induction.steady_swirl, rate)
+    rate /= 0.39 - 0.26 * span * span
+    _, induction.axial = lag(induction.axial, 0.6 * induction.steady_axial + 0.4 * axial, rate)
+    _, induction.swirl = lag(induction.swirl, 0.6 * induction.steady_swirl + 0.4 * swirl, rate)
+
+
+@part
+def _skew(wake: Wake, factor: Lanes, span: Lanes) -> Lanes:
+    """The relative swing of the induction round the rotor."""
+    half = at_most((0.5 + 0.3 * factor) * wake.skew_angle, pi / 4)
+    tangent = half * (15.0 - half * half) / (15.0 - 6.0 * half * half)
+    return wake.skew_factor * span * tangent
+
+
+@part
+def induce(machine: Machine, blade: Blade, dynamic: bool) -> None:
+    wake, axis = machine.wake, blade.frame @ machine.nacelle.shaft.x
+    for index in range(machine.rotor.section_count):
+        section, flow = blade.sections[index], machine.flow[index]
+        induction, downwind = section.induction, flow.position @ axis
+        radius = sqrt(flow.position @ flow.position - downwind * downwind)
+        span, per_wind = at_most(radius / machine.rotor.tip_radius, 1.0), 1.0 / at_least(flow.axial, _CALM)
+        if induction.stopped:
+            induction.steady_axial = flow.axial
+        else:
+            _balance(wake, section, flow, radius)
+        if dynamic:
+            _follow(induction, wake.rate, span)
+        else:
+            induction.slow_axial = induction.axial = induction.steady_axial
+            induction.slow_swirl = induction.swirl = induction.steady_swirl
+        if not induction.stopped:
+            induction.skew = _skew(wake, at_most(at_least(induction.axial * per_wind, -1.0), 1.5), span)
+        wake.induction += induction.weight * induction.steady_axial * per_wind

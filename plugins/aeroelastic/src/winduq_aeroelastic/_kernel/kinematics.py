@@ -1,0 +1,90 @@
+"""Where the tower's top, the nacelle, the hub and the blades are, and how they move."""
+
+from math import pi
+
+from winduq_aeroelastic._lanes.arithmetic import cross, sqrt
+from winduq_aeroelastic._lanes.functions import sin_cos
+from winduq_aeroelastic._lanes.records import Vector
+from winduq_aeroelastic._lanes.values import part, triple
+from winduq_aeroelastic._layout.machine import GENERATOR, TOWER_MODES, TWIST, YAW, Machine
+from winduq_aeroelastic._layout.structure import Body, Modes, Shape
+
+
+@part
+def place_top(machine: Machine) -> None:
+    """The top sinks as the tower bends, which is how weight softens it."""
+    up = triple(0.0, 0.0, 1.0)
+    deflection = velocity = tilt = spin = triple(0.0, 0.0, 0.0)
+    lift = machine.gravity
+    for index in range(TOWER_MODES):
+        own, mode = machine.coordinates[index], machine.tower_modes[index]
+        other = machine.coordinates[own.partner]
+        sinking = mode.shortening * own.position + mode.cross_shortening * other.position
+        own.shift, own.turn = mode.direction - sinking * up, mode.tilt
+        deflection += own.position * (mode.direction - 0.5 * sinking * up)
+        velocity += own.rate * own.shift
+        lift -= own.rate * (mode.shortening * own.rate + mode.cross_shortening * other.rate)
+        tilt += own.position * mode.tilt
+        spin += own.rate * mode.tilt
+    top = machine.top.body
+    machine.top.deflection = deflection
+    top.position, top.velocity, top.acceleration = deflection + machine.tower_height * up, velocity, lift * up
+    top.spin = spin
+    z = triple(tilt.y, -tilt.x, 1.0) * (1.0 / sqrt(1.0 + tilt @ tilt))
+    x = triple(1.0, 0.0, 0.0) - (z + up) * (z.x / (1.0 + z.z))
+    top.frame = triple(x, cross(z, x), z)
+
+
+@part
+def carried_acceleration(body: Body, arm: Vector) -> Vector:
+    """Of a point fixed in a body."""
+    return body.acceleration + cross(body.spin_rate, arm) + cross(body.spin, cross(body.spin, arm))
+
+
+@part
+def place_nacelle(machine: Machine) -> None:
+    top, nacelle, yaw = machine.top.body, machine.nacelle, machine.coordinates[YAW]
+    sin, cos = sin_cos(nacelle.yaw + yaw.position)
+    x, y, z = cos * top.frame.x + sin * top.frame.y, cos * top.frame.y - sin * top.frame.x, top.frame.z
+    body = nacelle.body
+    body.frame = triple(x, y, z)
+    body.position, body.velocity, body.acceleration = top.position, top.velocity, top.acceleration
+    body.spin, body.spin_rate = top.spin + yaw.rate * z, yaw.rate * cross(top.spin, z)
+    nacelle.shaft = triple(nacelle.cos_tilt * x + nacelle.sin_tilt * z, y, nacelle.cos_tilt * z - nacelle.sin_tilt * x)
+    yaw.shift, yaw.turn = triple(0.0, 0.0, 0.0), z
+
+
+@part
+def place_hub(machine: Machine) -> None:
+    nacelle, hub = machine.nacelle.body, machine.rotor.hub
+    arm, axis = machine.nacelle.apex @ nacelle.frame, machine.nacelle.shaft.x
+    speed = machine.coordinates[TWIST].rate + machine.coordinates[GENERATOR].rate
+    hub.position, hub.velocity = nacelle.position + arm, nacelle.velocity + cross(nacelle.spin, arm)
+    hub.acceleration = carried_acceleration(nacelle, arm)
+    hub.spin, hub.spin_rate = nacelle.spin + speed * axis, nacelle.spin_rate + speed * cross(nacelle.spin, axis)
+    for index in range(YAW + 1):
+        own = machine.coordinates[index]
+        own.shift, own.turn = own.free * (own.shift + cross(own.turn, arm)), own.free * own.turn
+
+
+@part
+def place_blades(machine: Machine) -> None:
+    rotor, shaft = machine.rotor, machine.nacelle.shaft
+    rotor.sin_pitch, rotor.cos_pitch = sin_cos(machine.control.pitch)
+    azimuth = machine.coordinates[TWIST].position + machine.coordinates[GENERATOR].position
+    for index in range(3):
+        sin, cos = sin_cos(azimuth + index * (2 * pi / 3))
+        y, outward = cos * shaft.y + sin * shaft.z, cos * shaft.z - sin * shaft.y
+        x, z = rotor.cos_cone * shaft.x - rotor.sin_cone * outward, rotor.sin_cone * shaft.x + rotor.cos_cone * outward
+        blade = rotor.blades[index]
+        blade.coned = triple(x, y, z)
+        blade.frame = triple(rotor.cos_pitch * x - rotor.sin_pitch * y, rotor.sin_pitch * x + rotor.cos_pitch * y, z)
+
+
+@part
+def bend(shape: Shape, modes: Modes) -> tuple[Vector, Vector, Vector]:
+    """A point's position and velocity in its blade's axes, and its inward speed for a unit rate, over modes."""
+    q, rate = modes.position, modes.rate
+    shortening = shape.shortening @ q
+    position = shape.rest + triple(shape.flap @ q, shape.edge @ q, -0.5 * (shortening @ q))
+    return position, triple(shape.flap @ rate, shape.edge @ rate, -(shortening @ rate)), shortening

@@ -1,0 +1,138 @@
+"""One time step, and the loop over a run."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from winduq.arrays import Floats, Integers
+from winduq_aeroelastic._kernel import elements, inertia, kinematics, motion
+from winduq_aeroelastic._kernel.control import govern
+from winduq_aeroelastic._kernel.induction import induce, survey_wake
+from winduq_aeroelastic._kernel.readings import read
+from winduq_aeroelastic._kernel.wind import drag_tower, sample
+from winduq_aeroelastic._lanes.arithmetic import absolute, where
+from winduq_aeroelastic._lanes.records import opener
+from winduq_aeroelastic._lanes.values import WIDTH, part, triple
+from winduq_aeroelastic._layout.air import STATIONS
+from winduq_aeroelastic._layout.machine import GENERATOR, Machine
+from winduq_jit import kernel
+
+_SLOW = 4
+"""Steps between updates of what takes seconds to change: a dynamic wake, and the wind on the tower."""
+_open = opener(Machine)
+
+
+class Schedule(NamedTuple):
+    """Counts of time steps."""
+
+    settling: int
+    transient: int
+    per_sample: int
+    step: float
+    """In seconds."""
+
+
+class Recorder(NamedTuple):
+    """Where each channel's lanes lie in the machine, counted in float32, and the factor to its unit."""
+
+    places: Integers
+    factors: Floats
+    series: Floats
+    """Shape (channel, run, time)."""
+    first: int
+    """The run of the first lane."""
+
+
+@part
+def _load_rotor(machine: Machine, slow: bool, settling: bool) -> None:
+    wake, rotor = machine.wake, machine.rotor
+    dynamic = wake.dynamic != 0 and not settling
+    inducing = wake.induced != 0 and (slow or not dynamic)
+    if inducing:
+        survey_wake(machine, _SLOW * machine.step)
+    wind = triple(0.0, 0.0, 0.0)
+    for index in range(3):
+        blade = rotor.blades[index]
+        elements.place_sections(machine, blade)
+        elements.sample_wind(machine)
+        wind += elements.meet_wind(machine, blade)
+        if inducing:
+            induce(machine, blade, dynamic)
+        elements.find_angles(machine, blade)
+        elements.find_coefficients(machine, blade)
+        elements.sum_loads(machine, blade)
+        inertia.load_blade(blade, rotor.hub)
+        inertia.condense_blade(blade)
+    wake.wind = wind * (1 / (3 * rotor.section_count))
+
+
+@part
+def _advance(machine: Machine, slow: bool, settling: bool) -> None:
+    kinematics.place_top(machine)
+    kinematics.place_nacelle(machine)
+    kinematics.place_hub(machine)
+    kinematics.place_blades(machine)
+    if slow:
+        for index in range(STATIONS):
+            station = machine.stations[index]
+            station.wind = sample(machine.wind, triple(0.0, 0.0, station.height))
+    drag_tower(machine)
+    _load_rotor(machine, slow, settling)
+    inertia.gather_rotor(machine)
+    inertia.gather_nacelle(machine)
+    motion.assemble_head(machine)
+    motion.assemble_supports(machine)
+    motion.solve(machine)
+    motion.correct(machine)
+
+
+@part
+def _settle(machine: Machine) -> None:
+    """Hold the rotor's azimuth and speed, and damp all else heavily, so that it comes to rest under its loads."""
+    for index in range(GENERATOR):
+        machine.coordinates[index].rate *= 1.0 - 4.0 * machine.step
+    for index in range(3):
+        machine.rotor.blades[index].modes.rate *= 1.0 - 4.0 * machine.step
+    generator = machine.coordinates[GENERATOR]
+    generator.position, generator.rate = machine.start_azimuth, machine.start_speed
+
+
+@part
+def _watch(machine: Machine) -> None:
+    """A run has diverged once a blade's tip has moved half the radius. Any NaN soon reaches the blades."""
+    for index in range(3):
+        q = machine.rotor.blades[index].modes.position
+        bent = absolute(q.x) + absolute(q.y) + absolute(q.z)
+        machine.sound = where(bent < 0.5 * machine.rotor.tip_radius, machine.sound, 0.0)
+    machine.sound_steps += machine.sound
+
+
+@part
+def _record(memory: NDArray[np.float32], recorder: Recorder, sample: int) -> None:
+    for channel in range(len(recorder.places)):
+        place, factor = recorder.places[channel], recorder.factors[channel]
+        for lane in range(min(WIDTH, recorder.series.shape[1] - recorder.first)):
+            recorder.series[channel, recorder.first + lane, sample] = factor * memory[place + lane]
+
+
+@kernel
+def march(memory: NDArray[np.float32], schedule: Schedule, recorder: Recorder) -> None:
+    """Settle the machine that lies in `memory`, run it, and fill the recorder."""
+    machine = _open(memory.ctypes.data)
+    wind, generator = machine.wind, machine.coordinates[GENERATOR]
+    last = schedule.transient + schedule.per_sample * (recorder.series.shape[2] - 1)
+    for count in range(-schedule.settling, last + 1):
+        motion.predict(machine)
+        if count <= 0:
+            _settle(machine)
+        else:
+            govern(machine.control, machine.nacelle.gear_ratio * generator.rate, machine.step)
+        wind.now = max(count, 0) * schedule.step * wind.time.scale + wind.time.shift
+        _advance(machine, count % _SLOW == 0, count <= 0)
+        _watch(machine)
+        kept = count - schedule.transient
+        if kept >= 0 and kept % schedule.per_sample == 0:
+            read(machine)
+            machine.readings.hub_wind = sample(wind, triple(0.0, 0.0, machine.hub_height))
+            _record(memory, recorder, kept // schedule.per_sample)

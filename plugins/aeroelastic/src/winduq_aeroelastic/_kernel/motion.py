@@ -1,0 +1,117 @@
+"""Kane's equations of motion, and Newmark's rule with one evaluation of the forces in each step."""
+
+from winduq_aeroelastic._kernel.inertia import resist
+from winduq_aeroelastic._lanes.functions import wrap
+from winduq_aeroelastic._lanes.records import Vector
+from winduq_aeroelastic._lanes.values import part, triple
+from winduq_aeroelastic._layout.machine import COORDINATES, GENERATOR, TOWER_MODES, TWIST, YAW, Machine
+from winduq_aeroelastic._layout.structure import BENDING_BETA
+
+
+@part
+def predict(machine: Machine) -> None:
+    """Move to the end of the step as if the accelerations held."""
+    step = machine.step
+    for index in range(COORDINATES):
+        own = machine.coordinates[index]
+        own.position += step * (own.rate + 0.5 * step * own.acceleration)
+        own.rate += step * own.acceleration
+    machine.coordinates[GENERATOR].position = wrap(machine.coordinates[GENERATOR].position)
+    for index in range(3):
+        modes = machine.rotor.blades[index].modes
+        modes.position += step * (modes.rate + 0.5 * step * modes.acceleration)
+        modes.rate += step * modes.acceleration
+
+
+@part
+def assemble_head(machine: Machine) -> None:
+    """The lower triangle of the mass matrix and the forces, from the nacelle and the rotor."""
+    matrix, nacelle, rotor = machine.mass_matrix, machine.nacelle, machine.rotor.inertia
+    twist, generator, axis = machine.coordinates[TWIST], machine.coordinates[GENERATOR], nacelle.shaft.x
+    spin_force, spin_moment = rotor.coupling @ axis, rotor.rotary @ axis
+    geared = nacelle.gear_ratio * nacelle.generator_inertia
+    for row in range(YAW + 1):
+        own = machine.coordinates[row]
+        force, moment = resist(nacelle.inertia, own.shift, own.turn)
+        for column in range(row + 1):
+            other = machine.coordinates[column]
+            matrix[row][column] = other.shift @ force + other.turn @ moment
+        with_rotor = own.shift @ spin_force + own.turn @ spin_moment
+        matrix[TWIST][row] = twist.free * with_rotor
+        matrix[GENERATOR][row] = generator.free * (with_rotor + geared * (own.turn @ axis))
+        own.force = own.shift @ nacelle.inertia.force + own.turn @ nacelle.inertia.moment
+    inertia, torque = spin_moment @ axis, rotor.moment @ axis
+    matrix[TWIST][TWIST] = twist.free * inertia
+    matrix[GENERATOR][TWIST] = twist.free * generator.free * inertia
+    matrix[GENERATOR][GENERATOR] = generator.free * inertia
+    twist.force = twist.free * torque
+    generator.force = generator.free * (
+        torque - nacelle.gear_ratio * machine.control.torque / nacelle.gearbox_efficiency
+    )
+
+
+@part
+def assemble_supports(machine: Machine) -> None:
+    """Add the tower's own mass and drag, the generator's inertia, and the springs and dampers."""
+    for row in range(COORDINATES):
+        own = machine.coordinates[row]
+        other = machine.coordinates[own.partner]
+        machine.mass_matrix[row][row] += own.mass + own.implicit
+        if own.partner < row:
+            machine.mass_matrix[row][own.partner] += own.cross_mass
+        spring = own.stiffness * own.position + own.cross_stiffness * other.position
+        damper = own.damping * own.rate + own.cross_damping * other.rate
+        own.force += own.implicit * own.acceleration - spring - damper
+    for row in range(TOWER_MODES):
+        machine.coordinates[row].force += machine.tower_modes[row].drag
+
+
+@part
+def solve(machine: Machine) -> None:
+    """Turn each coordinate's force into its acceleration, by symmetric elimination."""
+    matrix, coordinates = machine.mass_matrix, machine.coordinates
+    for pivot in range(COORDINATES):
+        inverse = 1.0 / matrix[pivot][pivot]
+        for row in range(pivot + 1, COORDINATES):
+            factor = matrix[row][pivot] * inverse
+            matrix[pivot][row] = factor
+            for column in range(pivot + 1, row + 1):
+                matrix[row][column] -= factor * matrix[column][pivot]
+            coordinates[row].force -= factor * coordinates[pivot].force
+        coordinates[pivot].force *= inverse
+    for column in range(COORDINATES - 1, 0, -1):
+        for row in range(column):
+            coordinates[row].force -= matrix[row][column] * coordinates[column].force
+
+
+@part
+def head_accelerations(machine: Machine) -> tuple[Vector, Vector, Vector]:
+    """What the coordinates' accelerations add to the apex's, and to the angular ones of the nacelle and the rotor."""
+    shift = turn = triple(0.0, 0.0, 0.0)
+    for index in range(YAW + 1):
+        own = machine.coordinates[index]
+        shift += own.acceleration * own.shift
+        turn += own.acceleration * own.turn
+    spin_up = machine.coordinates[TWIST].acceleration + machine.coordinates[GENERATOR].acceleration
+    return shift, turn, turn + spin_up * machine.nacelle.shaft.x
+
+
+@part
+def correct(machine: Machine) -> None:
+    """Mend the prediction for the change in the accelerations."""
+    step = machine.step
+    for index in range(COORDINATES):
+        own = machine.coordinates[index]
+        change = own.force - own.acceleration
+        own.position += own.beta * step * step * change
+        own.rate += 0.5 * step * change
+        own.acceleration = own.force
+    shift, _, turn = head_accelerations(machine)
+    for index in range(3):
+        blade = machine.rotor.blades[index]
+        modes = blade.modes
+        acceleration = blade.free_response - blade.push_response @ shift - blade.turn_response @ turn
+        change = acceleration - modes.acceleration
+        modes.position += BENDING_BETA * step * step * change
+        modes.rate += 0.5 * step * change
+        modes.acceleration = acceleration

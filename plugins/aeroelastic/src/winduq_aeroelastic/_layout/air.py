@@ -1,0 +1,165 @@
+"""The records of the wind and the aerodynamics."""
+
+from math import pi
+from typing import Annotated
+
+from winduq_aeroelastic._lanes.records import Lanes, Matrix, Shared, SharedVector, Vector
+from winduq_aeroelastic._lanes.values import WIDTH
+from winduq_aeroelastic._layout.structure import Shape
+
+STATIONS = 5
+
+POLAR_START, POLAR_STEP, POLAR_ROWS = -2 * pi, pi / 720, 2880
+"""Polars are tabulated over two turns, so that an angle of attack needs no wrapping."""
+LOSS_ROWS = 256
+
+
+class Axis:
+    """An axis of a wind box, along which a place lies in the cell `place * scale + shift`."""
+
+    scale: Lanes
+    shift: Lanes
+    last: Lanes
+    """The highest place that may be read, in cells."""
+    stride: Lanes
+
+
+class Wind:
+    turbulence: Annotated[list[int], WIDTH]
+    mean: Annotated[list[int], WIDTH]
+    """Addresses. A row of the mean holds (u, v, w, 0) at one height, and the change to the next."""
+    transform: Matrix
+    time: Axis
+    y: Axis
+    z: Axis
+    period: Lanes
+    per_period: Lanes
+    """The planes in the box, and their reciprocal, or 0 where it does not repeat."""
+    delay: Lanes
+    """Cells of time for each metre downwind."""
+    now: Lanes
+
+
+class Station:
+    """A height at which the wind drags on the tower."""
+
+    height: Shared
+    drag_area: Shared
+    """½ρ·Cd·diameter·length."""
+    shapes: Annotated[list[Shared], 4]
+    wind: Vector
+
+
+class Stall:
+    """The dynamic stall of a section."""
+
+    active: int
+    table: int
+    """The address of rows of separated lift, attachment, drag and moment, and their changes to the next row."""
+    lift_slope: Shared
+    alpha0: Shared
+    cd0: Shared
+    a1: Shared
+    a2: Shared
+    b1: Shared
+    b2: Shared
+    pressure_rate: Shared
+    separation_rate: Shared
+    cutout: Shared
+    pitching: Shared
+    """π/2, or 0 where the pitching moment is left out."""
+    near_wake: Lanes
+    far_wake: Lanes
+    pressure: Lanes
+    attachment: Lanes
+
+
+class Induction:
+    """The induced velocity at a section: against the wind, and against the blade's motion."""
+
+    polar: int
+    """The address of rows of steady lift and drag, and their changes to the next row."""
+    loss: int
+    """The address of rows of Prandtl's factor against sin φ, and its change to the next row."""
+    stopped: int
+    """Whether that factor is zero, so that no air passes."""
+    weight: Shared
+    """Its share in the mean induction of the rotor."""
+    steady_axial: Lanes
+    steady_swirl: Lanes
+    slow_axial: Lanes
+    slow_swirl: Lanes
+    axial: Lanes
+    swirl: Lanes
+    skew: Lanes
+
+
+class Section:
+    point: Shape
+    flap_slope: SharedVector
+    edge_slope: SharedVector
+    cant: Shared
+    chord: Shared
+    area: Shared
+    """½ρ·chord·length."""
+    per_tower_radius: Shared
+    tower_drag: Shared
+    tower_sway: Shared
+    """Of the tower where this section passes it; the last is its deflection over that of the top."""
+    twist: Lanes
+    induction: Induction
+    stall: Stall
+
+
+class Flow:
+    """One section's part in the present step. The three blades take turns with these."""
+
+    position: Vector
+    velocity: Vector
+    shortening: Vector
+    """In the blade's axes; and the section's inward speed for a unit rate, over modes."""
+    place: Vector
+    wind: Vector
+    sin_cant: Lanes
+    cos_cant: Lanes
+    setting: Lanes
+    """The angle of the chord from the rotor's plane."""
+    axial: Lanes
+    tangential: Lanes
+    """The air's speed relative to the section: before induction, and then with it."""
+    speed: Lanes
+    alpha: Lanes
+    effective_alpha: Lanes
+    pressure_alpha: Lanes
+    turning: Lanes
+    """The angle through which the section turns while the air passes half its chord."""
+    travel: Lanes
+    """Half chords passed in half a step."""
+    unsteadiness: Lanes
+    lift: Lanes
+    drag: Lanes
+    moment: Lanes
+
+
+class Wake:
+    """What the whole rotor shares."""
+
+    induced: int
+    dynamic: int
+    shadowed: int
+    swirl: Shared
+    axial_drag: Shared
+    tangential_drag: Shared
+    potential: Shared
+    """Switches, as 1 or 0."""
+    skew_factor: Shared
+    time_constant: Shared
+    """0 where it follows the induction."""
+    wind: Vector
+    """The mean over all sections of the air's velocity relative to them."""
+    induction: Lanes
+    skew_angle: Lanes
+    downwind: Vector
+    """The direction in the rotor's plane toward which the wake is blown."""
+    rate: Lanes
+    strength: Lanes

@@ -1,0 +1,1 @@
+"""From a turbine's description and the inputs of its runs to the numbers that the kernel reads."""

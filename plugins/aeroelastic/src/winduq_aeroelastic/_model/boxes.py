@@ -1,0 +1,58 @@
+"""Wind boxes as the kernel reads them: in place, so that runs which share turbulence share its memory."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from winduq import InputError
+from winduq.protocols.inflow import WindBox
+from winduq_aeroelastic._model.polars import rows
+
+_MOST = 2**31 - 1
+"""Numbers in a box, which the kernel counts in int32."""
+
+
+def attach(wind: Any, boxes: Sequence[WindBox]) -> list[NDArray[np.float32]]:
+    """Point each lane at its box. Returns the arrays that must outlive the run."""
+    for box in boxes:
+        _check(box)
+    fields = {id(box.turbulence): box.turbulence for box in boxes}
+    fields = {key: np.ascontiguousarray(field, dtype=np.float32) for key, field in fields.items()}
+    means = [rows([*box.mean.T, 0 * box.z]) for box in boxes]
+    wind.turbulence = [fields[id(box.turbulence)].ctypes.data for box in boxes]
+    wind.mean = [mean.ctypes.data for mean in means]
+    wind.transform = np.stack([box.scale * box.axes for box in boxes], axis=-1)
+    planes, heights, widths, _ = np.array([box.turbulence.shape for box in boxes]).T
+    _fill_axis(wind.y, [box.y for box in boxes], 3)
+    _fill_axis(wind.z, [box.z for box in boxes], 3 * widths)
+    periodic = np.array([box.periodic for box in boxes])
+    wind.time.scale, wind.time.stride = [1 / box.dt for box in boxes], 3 * widths * heights
+    wind.time.last = np.where(periodic, _just_under(planes), planes - 1)
+    wind.period, wind.per_period = planes, periodic / planes
+    wind.delay = [1 / (box.dt * max(box.speed, 1e-3)) for box in boxes]
+    # A box that does not repeat starts half its width past the tower, so that a yawed rotor is inside it at once.
+    wind.time.shift = np.where(periodic, 0, wind.delay * [np.ptp(box.y) / 2 for box in boxes])
+    return [*fields.values(), *means]
+
+
+def _fill_axis(axis: Any, grids: Sequence[Any], stride: Any) -> None:
+    first, last, cells = np.array([(grid[0], grid[-1], len(grid) - 1) for grid in grids]).T
+    axis.scale, axis.shift = cells / (last - first), -first * cells / (last - first)
+    axis.last, axis.stride = _just_under(cells), stride
+
+
+def _just_under(count: Any) -> Any:
+    return np.nextafter(count.astype(np.float32), np.float32(0))
+
+
+def _check(box: WindBox) -> None:
+    """The kernel trusts these shapes with raw memory."""
+    shape = box.turbulence.shape
+    if shape[1:] != (box.z.size, box.y.size, 3) or box.mean.shape != (box.z.size, 3):
+        raise InputError(f"the wind box has shape {shape}, which does not fit its grid and its mean", "inflow")
+    if shape[0] < 1 or min(shape[1:3]) < 2:
+        raise InputError(f"the wind box has shape {shape}, and needs at least two points each way", "inflow")
+    if box.turbulence.size > _MOST or max(shape[0], np.prod(shape[1:])) > 2**24:
+        raise InputError(f"the wind box has shape {shape}, and may hold at most {_MOST:,} numbers", "inflow")

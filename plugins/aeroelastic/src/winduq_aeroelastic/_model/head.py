@@ -1,0 +1,66 @@
+"""The nacelle, the drivetrain, the hub and the controller."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from winduq.arrays import Floats
+from winduq_aeroelastic._layout.machine import GENERATOR, TWIST, YAW
+from winduq_aeroelastic._layout.structure import SPRING_BETA
+from winduq_turbine.controller import ControlLaw
+from winduq_turbine.description import Turbine
+
+
+def fill_head(machine: Any, turbine: Turbine) -> None:
+    rotor, nacelle, drivetrain = turbine.rotor, turbine.nacelle, turbine.drivetrain
+    for name in ("hub_mass", "hub_cm", "hub_inertia", "hub_radius", "tip_radius"):
+        machine.rotor[name] = getattr(rotor, name)
+    for name in ("gear_ratio", "generator_inertia", "gearbox_efficiency", "generator_efficiency"):
+        machine.nacelle[name] = getattr(drivetrain, name)
+    sin, cos = np.sin(nacelle.tilt), np.cos(nacelle.tilt)
+    machine.rotor.sin_cone, machine.rotor.cos_cone = np.sin(rotor.cone), np.cos(rotor.cone)
+    machine.nacelle.sin_tilt, machine.nacelle.cos_tilt = sin, cos
+    machine.nacelle.apex[:, 0] = nacelle.overhang * cos, 0, nacelle.shaft_height + nacelle.overhang * sin
+    joints = machine.coordinates[YAW:]
+    joints.partner, joints.beta = [YAW, TWIST, GENERATOR], SPRING_BETA
+    joints.free[:, 0] = [name in turbine.freedoms for name in ("yaw", "drivetrain", "generator")]
+    # A locked joint needs some mass to keep the equations solvable.
+    joints.mass = 1 - joints.free
+    machine.coordinates.mass[GENERATOR] += (
+        drivetrain.gear_ratio**2 * drivetrain.generator_inertia / drivetrain.gearbox_efficiency
+    )
+    machine.coordinates.damping[[YAW, TWIST]] = [[nacelle.yaw_damping], [drivetrain.damping]]
+
+
+def own_yaw_inertia(turbine: Turbine, inputs: Mapping[str, Floats]) -> Floats:
+    """The nacelle's, about its centre of mass."""
+    nacelle = turbine.nacelle
+    offset = (nacelle.cm[0] + inputs["nacelle_cm"]) ** 2 + nacelle.cm[1] ** 2
+    return nacelle.yaw_inertia * inputs["nacelle_inertia"] - nacelle.mass * inputs["nacelle_mass"] * offset
+
+
+def vary_head(machine: Any, turbine: Turbine, inputs: Mapping[str, Floats], step: float) -> None:
+    nacelle, joints = machine.nacelle, machine.coordinates[YAW:]
+    nacelle.mass = turbine.nacelle.mass * inputs["nacelle_mass"]
+    nacelle.cm = np.array(turbine.nacelle.cm)[:, None] + np.outer([1, 0, 0], inputs["nacelle_cm"])
+    nacelle.yaw_inertia = own_yaw_inertia(turbine, inputs)
+    nacelle.yaw = np.radians(inputs["yaw_error"])
+    machine.coordinates.stiffness[YAW] = turbine.nacelle.yaw_stiffness
+    machine.coordinates.stiffness[TWIST] = turbine.drivetrain.stiffness * inputs["drivetrain_stiffness"]
+    joints.implicit = SPRING_BETA * step**2 * joints.stiffness + step / 2 * joints.damping
+
+
+def fill_control(control: Any, law: ControlLaw) -> None:
+    for name in control.dtype.names:
+        if hasattr(law, name) and name != "torque":
+            in_degrees = name in ("full_load_pitch", "min_pitch", "max_pitch_rate")
+            control[name] = np.radians(getattr(law, name)) if in_degrees else getattr(law, name)
+
+
+def start_at(machine: Any, law: ControlLaw, azimuth: Floats, speed: Floats, pitch: Floats) -> None:
+    """The rotor's azimuth, speed and pitch at time zero, with the controller at rest there."""
+    control, generator_speed = machine.control, machine.nacelle.gear_ratio.astype(float) * speed
+    machine.start_azimuth, machine.start_speed = azimuth, speed
+    control.filter, control.pitch, control.torque = generator_speed, pitch, law.torque(generator_speed, pitch)
+    control.integral = pitch * (1 + pitch / law.pitch_kk)

@@ -1,0 +1,74 @@
+"""A whole turbine, ready to be copied for each group of runs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from winduq import InputError
+from winduq.arrays import Floats
+from winduq_aeroelastic._lanes.records import allocate
+from winduq_aeroelastic._layout.machine import MAX_SECTIONS, Machine
+from winduq_aeroelastic._layout.structure import MAX_GAUGES
+from winduq_aeroelastic._model.aerodynamics import Tables, fill_sections, fill_wake, loaded_nodes
+from winduq_aeroelastic._model.blades import BladeModel
+from winduq_aeroelastic._model.head import fill_control, fill_head, vary_head
+from winduq_aeroelastic._model.tower import TowerPlane, fill_stations
+from winduq_turbine.controller import ControlLaw
+from winduq_turbine.description import Turbine
+
+
+def memory_of(machine: Any) -> NDArray[np.float32]:
+    return machine.reshape(1).view(np.float32, np.ndarray)
+
+
+class Model:
+    """What all runs share. It holds addresses, so it must stay in the process that made it."""
+
+    def __init__(self, turbine: Turbine, law: ControlLaw) -> None:
+        self.turbine = turbine
+        self.blades = [BladeModel.of(turbine, index) for index in range(3)]
+        self.planes = [TowerPlane.of(turbine, axis) for axis in range(2)]
+        self._tables = Tables()
+        self.template = machine = allocate(Machine)
+        machine.gravity, machine.azimuth_up, machine.sound = turbine.gravity, turbine.rotor.azimuth_up, 1
+        machine.tower_height, machine.tower_base = turbine.tower.height, turbine.tower.base_height
+        machine.hub_height, machine.gauge_count = turbine.hub_height, len(turbine.tower.gauges)
+        _check_size(turbine)
+        fill_head(machine, turbine)
+        fill_control(machine.control, law)
+        fill_wake(machine.wake, turbine.aerodynamics, turbine.tower_shape is not None)
+        fill_stations(machine.stations, turbine)
+        for plane in self.planes:
+            plane.fill(machine)
+        for index, model in enumerate(self.blades):
+            blade, shape = _blade(machine, index), turbine.rotor.blades[index].shape
+            machine.rotor.section_count = count = shape.span[loaded_nodes(shape)].size
+            model.fill(blade, turbine.rotor.hub_radius)
+            fill_sections(blade.sections[:count], turbine, shape, model.bending, self._tables)
+
+    def build(self, inputs: Mapping[str, Floats], step: float) -> Any:
+        """A machine at rest, from the turbine's inputs with one value for each lane."""
+        machine = allocate(Machine)
+        memory_of(machine)[:] = memory_of(self.template)
+        machine.step = step
+        vary_head(machine, self.turbine, inputs, step)
+        for plane in self.planes:
+            plane.vary(machine, inputs, step)
+        for index, model in enumerate(self.blades):
+            model.vary(_blade(machine, index), inputs, step)
+        return machine
+
+
+def _blade(machine: Any, index: int) -> Any:
+    return machine.rotor.blades[index, ...]
+
+
+def _check_size(turbine: Turbine) -> None:
+    counts = {blade.shape.span.size for blade in turbine.rotor.blades}
+    if len(counts) > 1 or not 2 < max(counts) <= MAX_SECTIONS:
+        found = " and ".join(map(str, sorted(counts)))
+        raise InputError(f"all blades need the same 3 to {MAX_SECTIONS} aerodynamic nodes, not {found}", "turbine")
+    if len(turbine.tower.gauges) > MAX_GAUGES:
+        raise InputError(f"the tower may have at most {MAX_GAUGES} gauges", "turbine")
