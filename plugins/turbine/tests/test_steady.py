@@ -50,6 +50,15 @@ def test_induction_is_near_betzs_at_part_load_and_small_at_full_load():
         assert low < np.interp(0.6, *curve.induction(wind)) < high
 
 
+def test_the_slope_of_thrust_is_near_that_of_attached_flow():
+    """Each blade's thrust rises with the wind by ½ ρ Ω r c ∂C_l/∂α per metre of span."""
+    turbine = load_turbine("generic-5mw")
+    shape, point = turbine.rotor.blades[0].shape, operating_curve(turbine, tune(turbine, None)).at(14)
+    radius = turbine.rotor.hub_radius + shape.span
+    attached = 1.5 * 1.225 * point.rotor_speed * 2 * np.pi * np.trapezoid(radius * shape.chord, radius)
+    assert point.thrust_slope == pytest.approx(attached, rel=0.1)
+
+
 def test_the_torque_law_has_the_published_corners_and_no_jump():
     law = tune(load_turbine("generic-5mw"), PUBLISHED)
     assert law.knee_speed == pytest.approx(119.11, abs=0.1)

@@ -27,6 +27,8 @@ class OperatingPoint:
     """On the slow shaft, N·m."""
     thrust: Floats
     """N."""
+    thrust_slope: Floats
+    """∂thrust/∂wind with speed, pitch and induction held, N·s/m: the air's damping of fore-aft motion."""
 
 
 @attrs.frozen(eq=False)
@@ -63,8 +65,8 @@ def operating_curve(turbine: Turbine, law: ControlLaw) -> OperatingCurve:
     kept = wind == np.fmax.accumulate(wind)
     wind, speed, pitch, torque = wind[kept], speed[kept], pitch[kept], torque[kept]
     induction = rotor.induction(wind, speed, pitch)
-    thrust, _ = rotor.loads(wind, speed, pitch, induction)
-    points = OperatingPoint(wind, speed, pitch, torque, thrust)
+    less, thrust, more = (rotor.loads(wind + gust, speed, pitch, induction)[0] for gust in (-0.05, 0, 0.05))
+    points = OperatingPoint(wind, speed, pitch, torque, thrust, (more - less) / 0.1)
     return OperatingCurve(points, rotor.radii / rotor.radius, induction.axial * induction.loss)
 
 
