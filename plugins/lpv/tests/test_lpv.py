@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import welch
 
 import winduq
 from winduq.protocols.dynamics import DynamicsModel, ExtrapolationWarning, Record
@@ -27,8 +28,10 @@ def test_a_known_periodic_system_is_recovered(system, model):
     for wind in (7, 15):
         assert model.matrices({"wind_speed": wind}) == pytest.approx(system.matrices(wind), abs=0.006)
         modes = model.modes({"wind_speed": wind})
+        modes = modes.isel(mode=modes["share"].values > 0.3)
         assert modes["frequency"].values == pytest.approx(system.frequencies(wind), rel=0.003)
-        assert modes["damping"].values == pytest.approx(system.dampings, rel=0.1)
+        # Damping from records of 150 s is biased upward.
+        assert modes["damping"].values == pytest.approx(system.dampings, abs=0.005)
         assert modes["channel"].values.tolist() == ["tower", "edge"]
 
 
@@ -156,3 +159,13 @@ def test_without_harmonics_no_azimuth_is_needed(system):
     series = system.records([10], seed=0, samples=6000)[0].series[["tower"]]
     modes = method(channels=["tower"], harmonics=0, highest_order=20, splines={}).fit([Record(series)]).modes({})
     assert modes["frequency"][modes["share"].argmax("mode")] == pytest.approx(0.9, rel=0.01)
+
+
+@pytest.mark.parametrize("run", ["u07", "u11", "u18"])
+def test_openfasts_side_to_side_tower_frequency_is_found(shared, run):
+    series = winduq.read(shared / "data" / "openfast-runs" / f"{run}.outb").sel(time=slice(60, None))
+    channels = ["TwrBsMyt", "TwrBsMxt", "RootMyc1", "RootMxc1"]
+    modes = method(channels=channels, harmonics=3, splines={}).fit([Record(series)]).modes({})
+    found = modes["frequency"].values[modes["share"].where(modes["channel"] == "TwrBsMxt").argmax("mode")]
+    frequency, density = welch(series["TTDspSS"].values, 20, nperseg=4000, nfft=2**16)
+    assert found == pytest.approx(frequency[np.where(frequency > 0.25, density, 0).argmax()], rel=0.02)

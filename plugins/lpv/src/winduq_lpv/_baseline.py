@@ -7,12 +7,14 @@ from winduq import InputError
 from winduq.arrays import Floats
 from winduq_lpv._model import DISTANCES, Trends
 from winduq_lpv._population import Population, Sample, best_shrinkage, deal_folds
-from winduq_lpv._regression import Reduction, fit_record
+from winduq_lpv._regression import Reduction, fit_record, least_squares, time_invariant_gram
 from winduq_lpv._signals import Signals
 from winduq_lpv._splines import Splines
 from winduq_lpv._thresholds import log_thresholds
 
 FEWEST_RECORDS = 8
+_SAMPLES_PER_COEFFICIENT = 10
+_TIME_INVARIANT_ORDER = 32
 
 
 @attrs.frozen(eq=False)
@@ -31,9 +33,9 @@ class Baseline:
 
 
 def fit_population(
-    baseline: Baseline, reduction: Reduction, splines: Splines, rate: float, confidence: float
-) -> tuple[Population, Trends, float]:
-    """The population, the other trends, and the shrinkage that was chosen."""
+    baseline: Baseline, reduction: Reduction, splines: Splines, confidence: float
+) -> tuple[Population, Floats, float]:
+    """The population, the spline coefficients of its log thresholds, and the shrinkage that was chosen."""
     fits = [fit_record(*reduction.project(signals)) for signals in baseline.signals]
     basis = splines.basis(baseline.points)
     sample = Sample(basis, *map(np.array, zip(*fits, strict=True)))
@@ -41,12 +43,22 @@ def fit_population(
     if len(basis) >= FEWEST_RECORDS:
         shrinkage, distances = _cross_validate(baseline, reduction, splines, sample)
         thresholds = log_thresholds(splines, basis, distances, confidence)
+    return Population.fit(splines, sample, shrinkage), thresholds, shrinkage
+
+
+def fit_trends(baseline: Baseline, splines: Splines, thresholds: Floats, order: int, rate: float) -> Trends:
+    records, basis = baseline.signals, splines.basis(baseline.points)
     inverse = splines.inverse_gram(basis)
-    lengths = [len(signals.values) for signals in baseline.signals]
-    speeds = [(each.azimuth[-1] - each.azimuth[0]) * rate / (len(each.azimuth) - 1) for each in baseline.signals]
-    means = np.tensordot(inverse @ basis.T, [signals.periodic_mean for signals in baseline.signals], 1)
-    trends = Trends(means, inverse @ basis.T @ speeds, thresholds, inverse, min(lengths), max(lengths))
-    return Population.fit(splines, sample, shrinkage), trends, shrinkage
+    lengths, channels = [len(each.values) for each in records], records[0].values.shape[1]
+    # What the azimuth explained must now come from more lags, and they are cheap here.
+    order = max(min(max(order, _TIME_INVARIANT_ORDER), min(lengths) // (_SAMPLES_PER_COEFFICIENT * channels)), 1)
+    quantities = (
+        [each.periodic_mean for each in records],
+        [least_squares(time_invariant_gram(each, order), channels) for each in records],
+        [(each.azimuth[-1] - each.azimuth[0]) * rate / (len(each.azimuth) - 1) for each in records],
+    )
+    mean, time_invariant, speed = (np.tensordot(inverse @ basis.T, np.array(each), 1) for each in quantities)
+    return Trends(mean, time_invariant, speed, thresholds, inverse, min(lengths), max(lengths))
 
 
 def _cross_validate(baseline: Baseline, reduction: Reduction, splines: Splines, sample: Sample) -> tuple[float, Floats]:

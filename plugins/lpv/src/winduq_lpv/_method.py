@@ -11,7 +11,7 @@ import xarray as xr
 from winduq import InputError, option
 from winduq.arrays import Floats
 from winduq.protocols.dynamics import Record
-from winduq_lpv._baseline import FEWEST_RECORDS, Baseline, fit_population
+from winduq_lpv._baseline import FEWEST_RECORDS, Baseline, fit_population, fit_trends
 from winduq_lpv._model import LpvModel, prepare, shortest
 from winduq_lpv._order import best_order, compare_orders
 from winduq_lpv._regression import Reduction
@@ -70,7 +70,8 @@ class LpvVar:
         self._check_samples(baseline.signals, order)
         reduction, explained = Reduction.fit(baseline.signals, order, self.components)
         splines = Splines.spanning(self.splines, baseline.points)
-        population, trends, shrinkage = fit_population(baseline, reduction, splines, self.rate, self.confidence)
+        population, thresholds, shrinkage = fit_population(baseline, reduction, splines, self.confidence)
+        trends = fit_trends(baseline, splines, thresholds, order, self.rate)
         diagnostics["explained"] = xr.DataArray(explained, {"component": np.arange(1, len(explained) + 1)})
         diagnostics.attrs = {
             "chosen_order": order,

@@ -32,6 +32,8 @@ class Trends:
     """Further quantities as spline coefficients along the first axis, and what the baseline covers."""
 
     periodic_mean: Floats
+    time_invariant: Floats
+    """The coefficients of the best autoregression that does not know the azimuth."""
     rotor_speed: Floats
     """rad/s."""
     log_thresholds: Floats
@@ -82,10 +84,10 @@ class LpvModel:
         return self.reduction.matrices(self._basis(conditions) @ self.population.mean)
 
     def modes(self, conditions: Mapping[str, float]) -> xr.Dataset:
-        """The modes of the best time-invariant approximation, whose matrices are the means over a turn."""
+        """The modes of the best time-invariant approximation, the one that predicts best without the azimuth."""
         basis = self._basis(conditions)
-        constant = self.reduction.matrices(basis @ self.population.mean)[:, 0]
-        modes = find_modes(constant, self.population.innovations(basis), self.layout.rate)
+        coefficients = np.tensordot(basis, self.trends.time_invariant, 1)
+        modes = find_modes(coefficients, self.population.innovations(basis), self.layout.rate)
         return xr.Dataset(
             {
                 "frequency": ("mode", modes.frequency, {"units": "Hz"}),

@@ -17,14 +17,14 @@ class Modes:
     """Shape (modes, channels): each mode's part of a channel's variance, if modes were uncorrelated."""
 
 
-def find_modes(matrices: Floats, innovations: Floats, rate: float) -> Modes:
-    """The oscillating modes of y[t] = Σ Aᵢ y[t − i] + w[t], from the Aᵢ (lag, n, n) and the covariance of w."""
-    order, channels, _ = matrices.shape
+def find_modes(coefficients: Floats, innovations: Floats, rate: float) -> Modes:
+    """The oscillating modes of y[t] = Σ Aᵢ y[t − i] + w[t], from its coefficients (lags · n, n) and w's covariance."""
+    states, channels = coefficients.shape
     std = np.sqrt(innovations.diagonal())
-    companion = np.eye(order * channels, k=-channels)
-    companion[:channels] = np.hstack(list(matrices * std / std[:, None]))
+    companion = np.eye(states, k=-channels)
+    companion[:channels] = coefficients.T * np.resize(std, states) / std[:, None]
     poles, shapes = np.linalg.eig(companion)
-    forcing = np.linalg.solve(shapes, np.eye(order * channels, channels))
+    forcing = np.linalg.solve(shapes, np.eye(states, channels))
     power = np.einsum("ka,ab,kb->k", forcing, innovations / np.outer(std, std), forcing.conj()).real
     variance = np.abs(shapes[:channels].T) ** 2 * (power / np.maximum(np.abs(1 - np.abs(poles) ** 2), 1e-6))[:, None]
     kept = np.flatnonzero(poles.imag > 0)

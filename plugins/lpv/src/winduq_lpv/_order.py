@@ -10,7 +10,7 @@ from scipy.linalg import solve_triangular
 
 from winduq.arrays import Floats
 from winduq_lpv._modes import Modes, find_modes
-from winduq_lpv._regression import gram, regularised
+from winduq_lpv._regression import gram, regularised, time_invariant_gram
 from winduq_lpv._signals import Signals
 
 _FOLDS = 5
@@ -29,7 +29,9 @@ def compare_orders(records: Sequence[Signals], highest: int, rate: float) -> xr.
     samples = [len(signals.values) - highest for signals in records]
     criteria = np.mean([_criteria(*each, highest, channels) for each in zip(folds, samples, strict=True)], axis=0)
     bic, validation = criteria - criteria.min(axis=1, keepdims=True)
-    frequency, stable = _stabilisation(folds[len(folds) // 2].sum(axis=0), highest, channels, rate)
+    frequency, stable = _stabilisation(
+        time_invariant_gram(records[len(records) // 2], highest), highest, channels, rate
+    )
     return xr.Dataset(
         {
             "bic": ("order", bic),
@@ -84,8 +86,7 @@ def _stabilisation(products: Floats, highest: int, channels: int, rate: float) -
     stable = np.zeros(frequency.shape, dtype=np.int8)
     before = Modes(np.empty(0), np.empty(0), np.empty(0))
     for index, fit in enumerate(_nested_fits(products, highest, channels)):
-        constant = fit.reshape(index + 1, -1, channels, channels)[:, 0].swapaxes(1, 2)
-        modes = find_modes(constant, _squared_errors(products, fit), rate)
+        modes = find_modes(fit, _squared_errors(products, fit), rate)
         near = np.abs(before.frequency / modes.frequency[:, None] - 1) < _SAME_FREQUENCY
         near &= np.abs(before.damping - modes.damping[:, None]) < _SAME_DAMPING
         light = np.abs(modes.damping) < _MOST_DAMPING

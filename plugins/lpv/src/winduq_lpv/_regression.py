@@ -53,6 +53,11 @@ def least_squares(products: Floats, channels: int) -> Floats:
     return cho_solve(cho_factor(regularised(products[:-channels, :-channels])), products[:-channels, -channels:])
 
 
+def time_invariant_gram(signals: Signals, order: int) -> Floats:
+    """`gram` for the autoregression that does not know the azimuth."""
+    return gram(attrs.evolve(signals, periodic_mean=signals.periodic_mean[:1]), order)
+
+
 @attrs.frozen(eq=False)
 class Reduction:
     """A record's coefficients are `pooled + directions @ parameters`, with `parameters` (components, channels)."""
