@@ -1,0 +1,1 @@
+"""Response statistics of a stochastic system."""
