@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import RBF, Matern
+from sklearn.gaussian_process.kernels import RBF, DotProduct, Matern
 
 import winduq
 from winduq.protocols.surrogate import q2
 from winduq_kriging._kernels import KERNELS
 from winduq_kriging._likelihood import Likelihood
 from winduq_kriging._noise import Noise
-from winduq_kriging._process import trend_basis
+from winduq_kriging._trend import trend_basis
 
 
 def fit(X, y, *, noise=None, seeds=None, **options):
@@ -46,12 +46,12 @@ def test_the_gradient_matches_finite_differences(kernel, degree):
 def test_mean_and_error_match_scikit_learn_at_the_same_hyperparameters(kernel):
     X, y = noisy()
     noise = 0.001 + 0.01 * X[:, 0]
-    model = fit(X, y, noise=noise, kernel=kernel)
+    model = fit(X, y, noise=noise, kernel=kernel, trend="linear")
     process = model._processes[0]
     lengths = process.lengths * X.std(axis=0)
     shape = RBF(lengths) if kernel == "gaussian" else Matern(lengths, nu=KERNELS[kernel].nu)
-    # A very wide constant term stands for the unknown mean.
-    peer = GaussianProcessRegressor(process.std**2 * shape + 1e5, alpha=noise, optimizer=None).fit(X, y)
+    # A very wide linear term stands for the unknown trend.
+    peer = GaussianProcessRegressor(process.std**2 * shape + 1e8 * DotProduct(), alpha=noise, optimizer=None).fit(X, y)
     np.testing.assert_allclose(model.predict(NEW, return_std=True), peer.predict(NEW, return_std=True), atol=2e-5)
 
 
@@ -118,6 +118,17 @@ def test_quick_variation_in_one_of_many_inputs_is_not_taken_for_noise():
     X = rng.uniform(-np.pi, np.pi, (800, 10))
     y = np.sin(X[:, 0]) * (1 + 0.1 * X[:, 2] ** 4) + 7 * np.sin(X[:, 1]) ** 2
     assert q2(y[300:], fit(X[:300], y[:300]).predict(X[300:])) > 0.95
+
+
+def test_an_effect_that_is_lost_in_the_noise_stays_within_the_error():
+    hits = []
+    for seed in range(30):
+        X, y = noisy(40, 0.2, seed)
+        weak = np.random.default_rng([seed, 1]).random((40, 1))
+        functions = fit(np.hstack([X, weak]), y + 0.1 * weak[:, 0]).draw(100, np.random.default_rng(0))
+        low, high = np.quantile(np.diff(functions(np.array([[0.5, 0.5, 0], [0.5, 0.5, 1]])), axis=0), [0.025, 0.975])
+        hits.append(low < 0.1 < high)
+    assert np.mean(hits) > 0.85
 
 
 def test_a_trend_carries_on_beyond_the_runs():

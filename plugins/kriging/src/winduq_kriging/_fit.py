@@ -12,10 +12,10 @@ from winduq.protocols.surrogate import Training, is_constant
 from winduq_kriging._kernels import KERNELS
 from winduq_kriging._model import KrigingModel, Scaling
 from winduq_kriging._noise import Noise
-from winduq_kriging._process import Process, trend_basis
+from winduq_kriging._process import Process
 from winduq_kriging._threads import spread
+from winduq_kriging._trend import DEGREES, is_determined, trend_basis
 
-_DEGREES = {"constant": 0, "linear": 1, "quadratic": 2}
 _MOST_POINTS = 6000
 
 
@@ -53,7 +53,7 @@ class Kriging:
 
         def fit_output(k: int) -> Process:
             noise_k = Noise.of(averages, k, given=noise is not None)
-            kernel, degree = KERNELS[self.kernel], _DEGREES[self.trend]
+            kernel, degree = KERNELS[self.kernel], DEGREES[self.trend]
             return Process.fit(kernel, degree, points, averages.y[:, k], noise_k, averages.by_seed[..., k], order)
 
         processes = spread(fit_output, range(averages.y.shape[1]), len(points) ** 2)
@@ -64,8 +64,8 @@ class Kriging:
             raise InputError(f"kriging takes {_MOST_POINTS:,} distinct points at most, not {len(points):,}. Try 'pce'.")
         if not points.shape[1]:
             raise InputError("the points differ by no more than rounding")
-        basis = trend_basis(points, _DEGREES[self.trend])
-        if len(points) <= basis.shape[1] or np.linalg.matrix_rank(basis) < basis.shape[1]:
+        basis = trend_basis(points, DEGREES[self.trend])
+        if not is_determined(basis):
             raise InputError(
                 f"these {len(points)} points cannot fix the {basis.shape[1]} terms of a {self.trend} trend", "trend"
             )

@@ -12,10 +12,11 @@ from scipy.special import chdtri
 from winduq.arrays import Floats, Integers
 from winduq_kriging._kernels import Kernel, squared_distances
 from winduq_kriging._noise import Noise
-from winduq_kriging._system import System
+from winduq_kriging._system import JITTER, System
+from winduq_kriging._trend import is_determined
 
-# A wide normal prior on each log length scale. Without it, a weak input's runs off to infinity, and its index is then 0
-# with an interval of no width.
+# The width of a prior on each log length scale, below the typical one. It keeps a few noisy points from being explained
+# by wiggles. Above, it is flat, so that an idle input is switched off.
 _PRIOR_STD = 2.0
 _LENGTHS, _VARIANCES, _NUGGETS = (1e-3, 1e5), (1e-6, 1e7), (1e-12, 10)
 # Beyond this many points, hyperparameters are as good as settled, and their cost still grows with the cube.
@@ -57,7 +58,7 @@ class Likelihood:
         on_lengths = (pull.sum(axis=0) + pull.sum(axis=1)) @ scaled**2 - 2 * np.sum(scaled * (pull @ scaled), axis=0)
         on_variance = (freedom - misfit - on_noise @ ratio) / 2
         on_nugget = on_noise @ self.noise.pattern * math.exp(theta[-1]) / variance / 2
-        gradient = np.append(on_lengths + self._prior_scores(theta) / _PRIOR_STD, [on_variance, on_nugget])
+        gradient = np.append(on_lengths + self._prior(theta)[1], [on_variance, on_nugget])
         return self._cost_of(theta, system, weights), gradient
 
     def maximise(self, order: Integers) -> Floats:
@@ -65,14 +66,19 @@ class Likelihood:
         sizes = [min(len(order), _MOST_POINTS)]
         while sizes[0] > 2.5 * max(100, 10 * self.X.shape[1], 4 * self.basis.shape[1]):
             sizes.insert(0, int(sizes[0] / 2.5))
-        starts = self._starts()
+        warm: list[Floats] = []
         for size in sizes:
             part = self._subset(order[:size])
             # What a few points take for noise, more may resolve: so fresh starts stay in the running.
-            ranked = sorted(starts, key=part._cost)
-            found = [part._descend(start) for start in ranked[: 2 if size == sizes[0] else 1]]
-            starts = [part._revive(min(found, key=part._cost)), *self._starts()]
-        return starts[0]
+            starts = sorted([*self._starts(), *map(part._woken, warm)], key=part._cost)
+            found = [part._descend(start) for start in starts[: 1 if warm else 2]]
+            warm = [part._revive(min(found, key=part._cost))]
+        return warm[0]
+
+    def _woken(self, theta: Floats) -> Floats:
+        """Inputs that fewer points switched off have no gradient. Give each the least effect that these could detect."""
+        longest = math.log(len(self.y) / (self.noise_ratio(theta).mean() + JITTER)) / 2
+        return np.append(np.minimum(theta[:-2], max(longest, math.log(self._typical_length))), theta[-2:])
 
     def _revive(self, theta: Floats) -> Floats:
         """Leave the local optimum in which an input's quick variation passes for noise, and its length is long."""
@@ -106,15 +112,17 @@ class Likelihood:
 
     def _cost_of(self, theta: Floats, system: System, weights: Floats) -> float:
         misfit, freedom = self.y @ weights / math.exp(theta[-2]), len(self.y) - self.basis.shape[1]
-        return (misfit + freedom * theta[-2] + system.log_determinant + np.sum(self._prior_scores(theta) ** 2)) / 2
+        return (misfit + freedom * theta[-2] + system.log_determinant + 2 * self._prior(theta)[0]) / 2
 
-    def _prior_scores(self, theta: Floats) -> Floats:
-        return (theta[:-2] - math.log(self._typical_length)) / _PRIOR_STD
+    def _prior(self, theta: Floats) -> tuple[float, Floats]:
+        """−log prior, and its gradient in the log length scales."""
+        scores = np.minimum(theta[:-2] - math.log(self._typical_length), 0) / _PRIOR_STD
+        return float(scores @ scores) / 2, scores / _PRIOR_STD
 
     def _subset(self, rows: Integers) -> "Likelihood":
         noise = Noise(self.noise.known[rows], self.noise.pattern[rows])
         basis = self.basis[rows]
-        if np.linalg.matrix_rank(basis) < basis.shape[1]:
+        if not is_determined(basis):
             basis = basis[:, :1]
         return Likelihood(self.kernel, self.X[rows], self.y[rows], basis, noise)
 

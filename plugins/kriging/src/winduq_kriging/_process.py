@@ -14,14 +14,10 @@ from winduq_kriging._likelihood import Likelihood
 from winduq_kriging._noise import Noise
 from winduq_kriging._prior import draw_prior
 from winduq_kriging._system import JITTER, System
+from winduq_kriging._trend import is_determined, trend_basis
 
 # Correlations are made for this many pairs at a time, which stay in the processor's cache.
 _PAIRS = 60_000
-
-
-def trend_basis(X: Floats, degree: int) -> Floats:
-    """1, then each input's powers up to `degree`."""
-    return np.column_stack([np.ones(len(X)), *(X**power for power in range(1, degree + 1))])
 
 
 @attrs.frozen(eq=False)
@@ -32,10 +28,11 @@ class Process:
     offset: float
     scale: float
     """y = offset + scale × the standardised output. A constant output has a scale of 0."""
+    solution: tuple[Floats, Floats]
+    """The kriging weights and trend coefficients of y − offset."""
     seed_errors: Floats
     """(n, shared seeds). Times independent standard normal numbers, it is the error of a mean over these seeds."""
-    solution: tuple[Floats, Floats]
-    """Kriging weights and trend coefficients: for y − offset, then for each column of `seed_errors`."""
+    seed_solution: tuple[Floats, Floats]
     left_out: Floats
 
     @classmethod
@@ -48,10 +45,17 @@ class Process:
         data = Likelihood(kernel, X, (y - offset) / unit, trend_basis(X, degree), noise)
         theta = data.maximise(order) if scale else np.zeros(X.shape[1] + 2)
         system, seeds = data.system(theta), by_seed.shape[1]
+        weights, trend = system.solve(scale * data.y)
+        left_out = y - weights / system.precision().diagonal()
+        # The likelihood switches off an input whose effect is lost in the noise, which does not prove that it has none.
+        # Errors are therefore those of a trend with an unknown slope in every input.
+        if degree == 0 and is_determined(sloped := trend_basis(X, 1)):
+            degree, data, trend = 1, attrs.evolve(data, basis=sloped), np.pad(trend, (0, X.shape[1]))
+            system = system.with_basis(sloped)
         seed_errors = by_seed / math.sqrt(seeds * (seeds - 1) or 1)
-        solution = system.solve(np.column_stack([scale * data.y, seed_errors]))
-        left_out = y - solution[0][:, 0] / system.precision().diagonal()
-        return cls(data, degree, theta, offset, scale, seed_errors, solution, left_out)
+        return cls(
+            data, degree, theta, offset, scale, (weights, trend), seed_errors, system.solve(seed_errors), left_out
+        )
 
     @cached_property
     def lengths(self) -> Floats:
@@ -67,28 +71,27 @@ class Process:
         return self.std**2 * (self.data.noise_ratio(self.theta) + JITTER)
 
     def mean(self, X: Floats) -> Floats:
-        weights, trend = self.solution
-        return self.offset + self._combine(X, weights[:, 0], trend[:, 0])
+        return self.offset + self._combine(X, *self.solution)
 
     def mean_and_error(self, X: Floats) -> Floats:
         """Shape (len(X), 2). The standard error includes that of having only so many seeds."""
         parts = []
         for correlation, basis in self._blocks(X):
-            smoothed = correlation @ self.solution[0] + basis @ self.solution[1]
-            variance = self.std**2 * self._system.variance(correlation, basis) + np.sum(smoothed[:, 1:] ** 2, axis=1)
-            parts.append(np.column_stack([self.offset + smoothed[:, 0], np.sqrt(variance)]))
+            mean, by_seed = (correlation @ each[0] + basis @ each[1] for each in (self.solution, self.seed_solution))
+            variance = self.std**2 * self._system.variance(correlation, basis) + np.sum(by_seed**2, axis=1)
+            parts.append(np.column_stack([self.offset + mean, np.sqrt(variance)]))
         return np.concatenate(parts)
 
     def draw(self, seed_weights: Floats, rng: np.random.Generator) -> Callable[[Floats], Floats]:
-        """Matheron's rule: a draw from the prior, plus the kriging of what it misses at the runs, noise and all."""
+        """Matheron's rule: the mean, plus what kriging would miss of a draw from the prior, seen with noise at the runs."""
         count = seed_weights.shape[1]
         prior = draw_prior(self.data.kernel, self.lengths, count, rng)
         # The seeds' own departures carry the scatter of the replicates, smooth or rough. Only the rest is drawn anew.
         scatter = self.seed_errors.var(axis=0).sum()
         rest = self.noise * (1 - scatter / self.noise.mean()) if scatter < self.noise.mean() else 0 * self.noise
         errors = self.seed_errors @ seed_weights + np.sqrt(rest)[:, None] * rng.standard_normal((len(rest), count))
-        missed = self.scale * self.data.y[:, None] - self.std * prior(self.data.X) - errors
-        weights, trend = self.data.system(self.theta).solve(missed)
+        seen = self.data.system(self.theta).solve(self.std * prior(self.data.X) + errors)
+        weights, trend = (mean[:, None] - each for mean, each in zip(self.solution, seen, strict=True))
         return lambda X: self.offset + self.std * prior(X) + self._combine(X, weights, trend)
 
     @cached_property

@@ -29,6 +29,9 @@ class System:
                 break
         return cls(lower, *np.linalg.qr(solve_triangular(lower, basis, lower=True, check_finite=False)))
 
+    def with_basis(self, basis: Floats) -> "System":
+        return System(self.lower, *np.linalg.qr(self._forward(basis)))
+
     @property
     def log_determinant(self) -> float:
         """log |K| + log |FᵀK⁻¹F|."""
