@@ -31,8 +31,8 @@ def overview(data: xr.Dataset) -> Iterator[Figure]:
     if data.sizes["output"] > 2:
         share, poor = shares(_strongest_first(data)), poor_fits(data)
         outputs = [f"{name} (unreliable)" if name in poor else name for name in data["output"].values.tolist()]
-        marks = [Heatmap(share["parameter"].values.tolist(), outputs, share.values, label="share of variance (–)")]
-        yield Figure("What acts on what", [Panel(marks)], columns=1)
+        marks = [Heatmap(share["parameter"].values.tolist(), outputs, share.values, label="share (–)")]
+        yield Figure("What acts on what", [Panel(marks)], "The share of each output's variance.", columns=1)
 
 
 def indices(data: xr.Dataset) -> Figure:

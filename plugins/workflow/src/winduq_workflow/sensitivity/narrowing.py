@@ -10,8 +10,11 @@ from numpy.typing import ArrayLike
 from winduq import Space
 from winduq.arrays import Floats
 from winduq.protocols.sensitivity import Runs
-from winduq.protocols.surrogate import Expansion, Model, Posterior
+from winduq.protocols.surrogate import Expansion, Model, Posterior, Training
 from winduq_workflow.emulator import Emulator, Reduced, fit_runs
+
+# About this share of a surrogate's squared error shows as an effect of parameters that have none.
+_SPURIOUS = 0.05
 
 
 @attrs.frozen(eq=False)
@@ -61,6 +64,17 @@ def narrow_model(emulator: Emulator, model: Model, chosen: Space, rng: np.random
         # Coefficients belong to one space, so the narrower one needs its own.
         return fit_runs(emulator.surrogate, runs, chosen, rng), runs
     return (_HeldPosterior if isinstance(model, Posterior) else _Held)(model, narrowing), runs
+
+
+def unmoved(emulator: Emulator, narrowed: Model, runs: Runs) -> list[str]:
+    """The outputs that only the held parameters move. What is left of their variance is the surrogate's error."""
+    all_runs = emulator.reduced.runs
+    if runs.X.shape == all_runs.X.shape:
+        return []
+    left = narrowed.predict(np.unique(runs.X, axis=0)).var(axis=0)
+    whole = Training.of(all_runs.X, all_runs.y, seeds=all_runs.seeds).averaged().y.var(axis=0)
+    floors = {name: max(1e-6, _SPURIOUS * (1 - q2)) for name, q2 in emulator.validation.q2.items()}
+    return [name for name, at in runs.columns().items() if left[at].sum() < floors[name] * whole[at].sum()]
 
 
 def narrow_runs(reduced: Reduced, chosen: Space) -> Runs:

@@ -38,7 +38,7 @@ def _percent(share: float) -> str:
 def _ranking(data: xr.Dataset) -> Iterator[str]:
     influential, names = data.attrs["influential"], data["parameter"].values.tolist()
     quantities = list(dict.fromkeys(data["quantity"].values.tolist()))
-    outputs = listed(quantities) if len(quantities) < 4 else f"the {len(quantities)} outputs ({listed(quantities, 3)})"
+    outputs = listed(quantities) if len(quantities) < 5 else f"the {len(quantities)} outputs ({listed(quantities, 3)})"
     threshold, rest = _percent(data.attrs["threshold"]), [name for name in names if name not in influential]
     if not influential:
         yield f"No parameter explains more than {threshold} of the variance of {outputs}."

@@ -38,10 +38,14 @@ def sensitivity_result(
     about: Mapping[str, Any],
     warnings: Sequence[str],
 ) -> Result:
-    parts = [_labelled(each.indices, each.emulator, case) for case, each in cases.items() if each.indices is not None]
+    parts = [
+        _labelled(each.indices, each.emulator, case)
+        for case, each in cases.items()
+        if each.indices is not None and each.indices.sizes["output"]
+    ]
     data = xr.concat(parts, "output", join="outer") if parts else xr.Dataset(coords={"output": np.array([], dtype=str)})
     if parts:
-        data = data.isel(output=shares(data).notnull().all("parameter").values)
+        data = data.isel(output=(shares(data).sum("parameter") > 0).values)
     useful = ~(data["q2"].values < USELESS_Q2) if about["surrogate"] and parts else np.ones(data.sizes["output"], bool)
     data["counted"] = ("output", useful if useful.any() else ~useful)
     data.attrs = {

@@ -18,7 +18,7 @@ from winduq_workflow.runs.table import Layout, RunTable, layout_of
 from winduq_workflow.selection import OUTPUTS_DOC, PARAMETERS_DOC, Parameters, select_outputs, select_parameters
 from winduq_workflow.sensitivity.direct import Direct, Rehearsal, check_cost
 from winduq_workflow.sensitivity.doubts import design_warnings
-from winduq_workflow.sensitivity.narrowing import narrow_model, narrow_runs
+from winduq_workflow.sensitivity.narrowing import narrow_model, narrow_runs, unmoved
 from winduq_workflow.sensitivity.report import describe_sensitivity
 from winduq_workflow.sensitivity.result import Case, sensitivity_result
 
@@ -150,8 +150,7 @@ class Sensitivity:
         conditions = {name: float(runs[name][0]) for name in (table.conditions if table else ())}
         seeds, features = self._seeds(context), {name: context.outputs[name] for name in outputs}
         direct = Direct(context, space, features, conditions, seeds, self._rehearse(context, space).points * len(seeds))
-        indices = direct.estimate(self.estimator, self.log_spectra, context.rng("indices", case))
-        return Case(indices if indices.sizes["output"] else None)
+        return Case(direct.estimate(self.estimator, self.log_spectra, context.rng("indices", case)))
 
     def _fitted(self, context: Context, table: RunTable, space: Space, outputs: tuple[str, ...], case: str) -> Case:
         surrogate, rng = self._surrogate, context.rng("fit", case)
@@ -160,7 +159,8 @@ class Sensitivity:
         if emulator.model is None:
             return Case(None)
         model, runs = narrow_model(emulator, emulator.model, space, rng)
-        return Case(self.estimator.estimate(model, space, runs, context.rng("indices", case)), emulator)
+        indices = self.estimator.estimate(model, space, runs, context.rng("indices", case))
+        return Case(indices.drop_sel(output=unmoved(emulator, model, runs)), emulator)
 
     def _raw(self, context: Context, table: RunTable, space: Space, outputs: tuple[str, ...], case: str) -> Case:
         # With no surrogate to validate, the held-out runs are as good as any.
