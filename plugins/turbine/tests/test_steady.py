@@ -115,6 +115,6 @@ def test_the_rigid_rotor_matches_openfasts(shared):
     rows = pd.read_csv(shared / "data/openfast-runs/steady.csv").query("model == 'rigid'")
     point = operating_curve(flat, tune(flat, PUBLISHED)).at(rows.wind_speed)
     assert point.rotor_speed * 30 / np.pi == pytest.approx(rows.RotSpeed, rel=0.005)
-    assert np.degrees(point.pitch) == pytest.approx(rows.BldPitch1, abs=0.2)
+    assert np.degrees(point.pitch) == pytest.approx(rows.BldPitch1, abs=0.1)
     assert point.torque / 1e3 == pytest.approx(rows.RotTorq, rel=0.01)
     assert point.thrust == pytest.approx(rows.RtFldFxh, rel=0.01)

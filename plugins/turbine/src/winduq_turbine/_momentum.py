@@ -47,7 +47,9 @@ class SteadyRotor:
 
         phi = bisect(residual, np.full(ratio.shape, 1e-4), np.full(ratio.shape, math.pi / 2))
         axial, swirl, loss = self._balance(phi, pitch)
-        return Induction(axial, np.clip(swirl / (1 - swirl), -1, 1), loss)
+        # At the very tip and root the balance is singular. As in AeroDyn, no air passes there.
+        ends = self._air.induction & (self._loss(np.ones_like(self.radii)) < 0.01)
+        return Induction(np.where(ends, 1, axial), np.where(ends, 0, np.clip(swirl / (1 - swirl), -1, 1)), loss)
 
     def loads(
         self, wind: ArrayLike, speed: ArrayLike, pitch: ArrayLike, frozen: Induction | None = None

@@ -28,7 +28,7 @@ class OperatingPoint:
     thrust: Floats
     """N."""
     thrust_slope: Floats
-    """∂thrust/∂wind with speed, pitch and induction held, N·s/m: the air's damping of fore-aft motion."""
+    """∂thrust/∂wind with speed, pitch and induced velocity held, N·s/m: the air's damping of fore-aft motion."""
 
 
 @attrs.frozen(eq=False)
@@ -65,8 +65,11 @@ def operating_curve(turbine: Turbine, law: ControlLaw) -> OperatingCurve:
     kept = wind == np.fmax.accumulate(wind)
     wind, speed, pitch, torque = wind[kept], speed[kept], pitch[kept], torque[kept]
     induction = rotor.induction(wind, speed, pitch)
-    less, thrust, more = (rotor.loads(wind + gust, speed, pitch, induction)[0] for gust in (-0.05, 0, 0.05))
-    points = OperatingPoint(wind, speed, pitch, torque, thrust, (more - less) / 0.1)
+    less, thrust, more = (
+        rotor.loads(wind * gust, speed, pitch, induction._replace(axial=induction.axial / gust))[0]
+        for gust in (0.99, 1, 1.01)
+    )
+    points = OperatingPoint(wind, speed, pitch, torque, thrust, (more - less) / (0.02 * wind))
     return OperatingCurve(points, rotor.radii / rotor.radius, induction.axial * induction.loss)
 
 
