@@ -33,7 +33,6 @@ def aerodynamics(deck: Deck) -> Aerodynamics:
         inflow_time_constant=aero.number("tau1_const", 4.0),
         unsteady=stall_model(aero) != 0,
         unsteady_range=(aero.number("UAStartRad", 0.0), aero.number("UAEndRad", 1.0)),
-        three_quarter_chord=aero.flag("AoA34", aero.integer("AFAeroMod", 2) == 2),
         pitching_moment=aero.flag("UseBlCm"),
         tower_potential=aero.integer("TwrPotent") != 0,
         tower_shadow=aero.text("TwrShadow").casefold() not in ("0", "false", "f"),
@@ -80,14 +79,22 @@ def blade_shapes(deck: Deck) -> list[BladeShape]:
 
 
 def _blade_shape(file: InputFile, aerofoils: list[Aerofoil]) -> BladeShape:
-    span, prebend, sweep, _, twist, chord, numbers = file.table("NumBlNds", 7)
+    span, prebend, sweep, cant, twist, chord, numbers = file.table("NumBlNds", 7)
     if span.size < 3 or (chord <= 0).any() or not np.isin(numbers, np.arange(1, len(aerofoils) + 1)).all():
         problem = (
             f"a blade needs three nodes or more, each with a positive chord and a BlAFID from 1 to {len(aerofoils)}"
         )
         raise file.fault("NumBlNds", problem)
     used = tuple(aerofoils[int(number) - 1] for number in numbers)
-    return BladeShape(span=span, chord=chord, twist=np.radians(twist), aerofoils=used, prebend=prebend, sweep=sweep)
+    return BladeShape(
+        span=span,
+        chord=chord,
+        twist=np.radians(twist),
+        aerofoils=used,
+        prebend=prebend,
+        sweep=sweep,
+        cant=np.radians(cant),
+    )
 
 
 def _aerofoil(deck: Deck, path: Path) -> Aerofoil:

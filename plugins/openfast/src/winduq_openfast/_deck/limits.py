@@ -77,7 +77,6 @@ def departures(deck: Deck) -> Iterator[str]:
         (aero.flag("SectAvg", False), "sector averaging of the wind"),
         (aero.flag("SkewMomCorr", False), "skew correction of the momentum balance"),
         (aero.flag("NacelleDrag", False), "nacelle drag"),
-        (deck.aero_blade(1).table("NumBlNds", 4)[3].any(), "slope of the prebent blade (BlCrvAng)"),
         (elasto.flag("PitchDOF", False), "pitch actuator dynamics"),
         (elasto.integer("YawFrctMod", 0), "yaw friction"),
     ]

@@ -96,7 +96,8 @@ def rotor(deck: Deck, blades: tuple[Blade, Blade, Blade]) -> Rotor:
         hub_cm=elasto.number("HubCM"),
         azimuth=radians(elasto.number("Azimuth")) - up,
         azimuth_up=up,
-        speed=None if elasto.flag("GenDOF") else elasto.number("RotSpeed", low=0) * pi / 30,
+        speed=elasto.number("RotSpeed", low=0) * pi / 30,
+        pitch=radians(elasto.number("BlPitch(1)")),
     )
 
 
