@@ -19,7 +19,7 @@ from winduq.protocols.reader import decode, read_bytes
 from winduq.protocols.simulator import Input, complete
 from winduq_external._declared import Declared, merged
 from winduq_external._template import fill, names_in
-from winduq_external.process import RunFailed, find_program, program_version, run_program, scratch_folder
+from winduq_external.process import RunFailed, find_program, program_version, run_program, scratch_folder, stop_children
 from winduq_external.results import Result, after, stack, to_result
 
 _TEMPLATE_ENDINGS = (".tpl", ".tmpl", ".template")
@@ -74,6 +74,9 @@ class Command:
         """Of a program on the PATH. One among `reads` is keyed by its contents already."""
         return program_version(self.command[0])
 
+    def stop(self) -> None:
+        stop_children(id(self))
+
     def check(self, inputs: Mapping[str, Floats]) -> None:
         program = self.command[0]
         if "/" not in program and "{{" not in program and not shutil.which(program):
@@ -111,7 +114,7 @@ class Command:
             output = folder / fill(self.output, values)
             output.parent.mkdir(parents=True, exist_ok=True)
             output.unlink(missing_ok=True)  # an old result among the copies must not pass for this run's
-            run_program([fill(word, values) for word in self.command], folder, self.time_limit)
+            run_program([fill(word, values) for word in self.command], folder, self.time_limit, id(self))
             if not output.is_file():
                 raise RunFailed(f"the program wrote no {self.output}")
             try:

@@ -21,6 +21,7 @@ from winduq_external._declared import Declared, merged
 from winduq_external._source import digest, load, module_files, source_files
 from winduq_external._values import Result
 from winduq_external._workers import call_in_worker
+from winduq_external.process import stop_children
 from winduq_external.results import stack
 
 # A function may keep state or seed a global generator, so within one process its calls take turns.
@@ -101,6 +102,9 @@ class Python:
             return source_files(self.file, self.file.parent)
         return [] if callable(self.function) else module_files(self.function.partition(":")[0])
 
+    def stop(self) -> None:
+        stop_children(id(self))
+
     def simulate(self, inputs: Mapping[str, Floats], seeds: Integers, channels: Sequence[str]) -> xr.Dataset:
         extra = {name: spec for name in inputs if name not in self.inputs and (spec := self.input(name))}
         columns = complete({**self.inputs, **extra}, inputs, len(seeds))
@@ -123,7 +127,7 @@ class Python:
     def _call(self, job: Job) -> list[Result | str] | str:
         by_default = self.time_limit is not None or not callable(self.function)
         if by_default if self.processes is None else self.processes:
-            return call_in_worker(self._pickled, self._version, job, self.time_limit)
+            return call_in_worker(self._pickled, self._version, job, self.time_limit, id(self))
         with _TURNS:
             return call(self._loaded, self._target, job)
 

@@ -36,10 +36,13 @@ class _Worker:
         self.connection.close()
 
 
-def call_in_worker(target: bytes, version: str, job: Job, time_limit: float | None) -> list[Result | str] | str:
+def call_in_worker(
+    target: bytes, version: str, job: Job, time_limit: float | None, owner: object
+) -> list[Result | str] | str:
     """As `call`, for a pickled target. A worker is kept for the next job with the same target and source."""
     identity = (target, version, os.getcwd())  # noqa: PTH109
     worker = _take(identity) or _Worker(target, identity)
+    worker.child.owner = owner
     try:
         worker.connection.send(job)
         if worker.connection.poll(time_limit):
@@ -68,6 +71,7 @@ def _take(identity: object) -> _Worker | None:
 
 
 def _put_back(worker: _Worker) -> None:
+    worker.child.owner = None
     with _LOCK:
         _idle.append(worker)
         surplus = _idle.pop(0) if len(_idle) > (os.cpu_count() or 1) else None

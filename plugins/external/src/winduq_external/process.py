@@ -39,10 +39,12 @@ class Child:
         log: IO[bytes] | None = None,
         time_limit: float = math.inf,
         descriptors: Sequence[int] = (),
+        owner: object = None,
     ) -> None:
         """`folder` is where it runs. It is scratch, and is removed if winduq dies."""
         if os.name != "posix":
             raise InputError("running another program needs Linux or macOS. On Windows, use WSL.")
+        self.owner = owner
         self._name, self._time_limit = Path(command[0]).name, time_limit
         settings = [str(time_limit), str(folder or ""), " ".join(map(str, descriptors))]
         self._warden = subprocess.Popen(
@@ -84,6 +86,13 @@ class Child:
         self._warden.stdout.close()
 
 
+def stop_children(owner: object) -> None:
+    """Whoever waits for one of them gets a `RunError`, so no run is recorded as failed."""
+    for child in list(_running):
+        if child.owner == owner:
+            child.stop()
+
+
 @atexit.register
 def _stop_all() -> None:
     for child in list(_running):
@@ -121,10 +130,10 @@ def scratch_folder(keep_in: str | None = None) -> Iterator[Path]:
         ) from error
 
 
-def run_program(command: Sequence[str], folder: Path, time_limit: float) -> None:
+def run_program(command: Sequence[str], folder: Path, time_limit: float, owner: object = None) -> None:
     """Run in a scratch folder, or raise `RunFailed`."""
     with (folder / _LOG).open("ab") as log:
-        child = Child(command, folder=folder, log=log, time_limit=time_limit)
+        child = Child(command, folder=folder, log=log, time_limit=time_limit, owner=owner)
     if problem := child.wait():
         raise RunFailed(f"{Path(command[0]).name} {problem}")
 

@@ -4,6 +4,20 @@ from winduq import Method, hookimpl
 
 
 @hookimpl
+def winduq_simulators() -> list[Method]:
+    return [
+        Method(
+            "openfast", "Your own OpenFAST, on edited copies of your deck", "winduq_openfast._run.simulator:OpenFast"
+        )
+    ]
+
+
+@hookimpl
+def winduq_inflows() -> list[Method]:
+    return [Method("turbsim", "Wind boxes made by your own TurbSim", "winduq_openfast._turbsim:TurbSim")]
+
+
+@hookimpl
 def winduq_readers() -> list[Method]:
     return [
         Method("outb", "OpenFAST's binary output", "winduq_openfast._formats.outb:BinaryOutput", suffixes=(".outb",)),

@@ -1,18 +1,36 @@
 """The files of one model, each opened when it is first needed."""
 
+import copy
 import os
+import shutil
 from pathlib import Path
+from typing import Self
 
 from winduq import InputError
 from winduq_openfast._deck.inputfile import InputFile
 
+_SWITCHES = {
+    "EDFile": "CompElast",
+    "InflowFile": "CompInflow",
+    "AeroFile": "CompAero",
+    "ServoFile": "CompServo",
+    "SeaStFile": "CompSeaSt",
+    "HydroFile": "CompHydro",
+    "SubFile": "CompSub",
+    "MooringFile": "CompMooring",
+    "IceFile": "CompIce",
+    "SoilFile": "CompSoil",
+}
 
-class Deck:
+
+class Files:
+    """A main file and those that it leads to. Edits stay in memory until `write`."""
+
     def __init__(self, path: Path) -> None:
         self.opened: dict[Path, InputFile] = {}
+        self.attached: list[Path] = []
+        """Files that a run needs, and that are not read here."""
         self.main = self.open(Path(os.path.normpath(path.absolute())))
-        if "CompElast" not in self.main:
-            raise InputError(f"{path} is not the main file of an OpenFAST model: it has no CompElast")
 
     def open(self, path: Path, title_lines: int = 2) -> InputFile:
         if path not in self.opened:
@@ -21,8 +39,49 @@ class Deck:
 
     @property
     def sources(self) -> list[Path]:
-        """Every file that has been read, included ones too."""
-        return list(dict.fromkeys(source for file in self.opened.values() for source in file.sources))
+        """Included files too."""
+        return list(
+            dict.fromkeys([*(source for file in self.opened.values() for source in file.sources), *self.attached])
+        )
+
+    def copied(self) -> Self:
+        twin = copy.copy(self)
+        twin.opened = {path: file.copied() for path, file in self.opened.items()}
+        twin.main = twin.opened[self.main.path]
+        return twin
+
+    def split_off(self, owner: InputFile, key: str, label: str) -> InputFile:
+        """Make `key` name a copy of its file, which can then be edited alone."""
+        shared = self.open(owner.file(key))
+        own = shared.copied(shared.path.with_stem(f"{shared.path.stem}.winduq-{label}"))
+        self.opened[own.path] = own
+        owner.set(key, os.path.relpath(own.path, owner.path.parent))
+        return own
+
+    def write(self, folder: Path) -> dict[Path, Path]:
+        """Write all under `folder`, laid out as the originals are. Returns where each went."""
+        paths = list(dict.fromkeys([*self.sources, *self.opened]))
+        root = os.path.commonpath([path.parent for path in paths])
+        places = {path: folder / path.relative_to(root) for path in paths}
+        for path, place in places.items():
+            place.parent.mkdir(parents=True, exist_ok=True)
+            if path in self.opened and self.opened[path].needs_rewriting:
+                place.write_text("".join(f"{line.text}\n" for line in self.opened[path].lines), encoding="utf-8")
+            else:
+                shutil.copyfile(path, place)
+        return places
+
+
+class Deck(Files):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        if "CompElast" not in self.main:
+            raise InputError(f"{path} is not the main file of an OpenFAST model: it has no CompElast")
+
+    def module_keys(self) -> list[str]:
+        """The keys of the main file that name a module which is switched on."""
+        beams = [f"BDBldFile({number})" for number in self._blade_numbers if self.main.integer("CompElast") == 2]
+        return [key for key, switch in _SWITCHES.items() if self.main.integer(switch, 0)] + beams
 
     @property
     def elasto(self) -> InputFile:
@@ -37,11 +96,28 @@ class Deck:
         return self.open(self.main.file("AeroFile"))
 
     @property
+    def inflow(self) -> InputFile:
+        return self.open(self.main.file("InflowFile"))
+
+    @property
     def servo(self) -> InputFile | None:
         return self.open(self.main.file("ServoFile")) if self.main.integer("CompServo") else None
+
+    @property
+    def blades(self) -> list[InputFile]:
+        """The distinct files of ElastoDyn's blades: none, if they are BeamDyn's."""
+        return [] if self.beams else list(dict.fromkeys(map(self.blade, self._blade_numbers)))
+
+    @property
+    def beams(self) -> list[InputFile]:
+        return list(dict.fromkeys(self.open(self.main.file(key)) for key in self.module_keys() if key.startswith("BD")))
 
     def blade(self, number: int) -> InputFile:
         return self.open(self.elasto.file(f"BldFile({number})"))
 
     def aero_blade(self, number: int) -> InputFile:
         return self.open(self.aero.file(f"ADBlFile({number})"))
+
+    @property
+    def _blade_numbers(self) -> range:
+        return range(1, self.elasto.integer("NumBl", low=1, high=3) + 1)

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -28,6 +29,7 @@ class InputFile:
         self.lines = list(read_lines(path, self.sources))
         keyed = [(fold(line.key), at) for at, line in enumerate(self.lines) if at >= title_lines and line.key]
         self._places = dict(reversed(keyed))
+        self._as_read = path, list(self.lines)
 
     def __contains__(self, key: str) -> bool:
         return fold(key) in self._places
@@ -111,14 +113,23 @@ class InputFile:
                 raise InputError(f"{line}: the table's first column must rise")
         return table
 
+    @property
+    def needs_rewriting(self) -> bool:
+        """Whether a plain copy would not do: it is edited, Fortran cannot read it, or an `@file` needs respelling."""
+        if (self.path, self.lines) != self._as_read:
+            return True
+        raw = self.path.read_bytes()
+        includes = [os.fsencode(os.path.relpath(source, self.path.parent)) for source in self.sources[1:]]
+        return raw.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or any(name not in raw for name in includes)
+
     def copied(self, path: Path | None = None) -> "InputFile":
         twin = copy.copy(self)
         twin.path, twin.lines, twin._places = path or self.path, list(self.lines), dict(self._places)
         return twin
 
     def set(self, key: str, value: float | str | Path) -> None:
-        at = self.place(key)
-        self.lines[at] = self.lines[at].replaced(0, len(self.lines[at].values) - 1, spelt(value))
+        line = self.line(key)
+        self.lines[self.place(key)] = line.replaced(0, len(line.values) - 1, spelt(value))
 
     def insert(self, at: int, texts: Iterable[str]) -> None:
         added = [attrs.evolve(self.lines[at - 1], text=text) for text in texts]

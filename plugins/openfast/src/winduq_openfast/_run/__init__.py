@@ -1,0 +1,1 @@
+"""Running OpenFAST on an edited copy of a deck."""

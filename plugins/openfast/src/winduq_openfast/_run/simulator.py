@@ -1,0 +1,186 @@
+"""The `openfast` simulator."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from winduq import InputError, option, suggest
+from winduq.arrays import Floats, Integers
+from winduq.protocols.inflow import Domain, WindBox
+from winduq.protocols.simulator import Input
+from winduq_external.process import RunFailed, find_program, program_version, run_program, scratch_folder, stop_children
+from winduq_external.results import Result, after, stack, to_result
+from winduq_openfast._deck.deck import Deck
+from winduq_openfast._deck.inputfile import fold
+from winduq_openfast._deck.references import gather
+from winduq_openfast._formats.bts import write_box
+from winduq_openfast._formats.outb import BinaryOutput
+from winduq_openfast._run import edits, settings
+from winduq_openfast._run.channels import USUAL, add_channels, listed
+from winduq_openfast._run.keys import key_input, set_key
+from winduq_openfast._run.start import Start
+from winduq_turbine.inputs import TURBINE_INPUTS
+from winduq_turbine.simulator import TurbineSimulator
+
+_TRIAL = 0.25
+"""Seconds that are simulated to learn whether OpenFAST knows a channel."""
+
+
+@attrs.frozen(kw_only=True)
+class OpenFast(TurbineSimulator):
+    """Runs your own OpenFAST on a scratch copy of the deck. Any numeric key is an input too: `ElastoDyn.NacMass`."""
+
+    executable: Path | None = option(None, doc="The OpenFAST program. By default, `openfast` on the PATH.")
+    controller_library: Path | None = option(
+        None, doc="The compiled controller, in place of the one that the deck names."
+    )
+    time_limit: float | None = option(
+        None, above=0, doc="The longest that one run may take, s. By default, 600 plus 50 times the simulated time."
+    )
+    keep_folders: str | None = option(None, doc="A folder in which to keep a copy of each run's files, for debugging.")
+
+    batch_size = 1
+    slow = True
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.turbine, Path):
+            raise InputError("must be the .fst file of an OpenFAST model. Built-in turbines have no deck.", "turbine")
+
+    @property
+    def channels(self) -> None:
+        return None
+
+    @property
+    def seconds_per_run(self) -> float:
+        return (5 if self._deck.beams else 0.25) * self.domain.duration
+
+    @cached_property
+    def domain(self) -> Domain:
+        radius = self._deck.elasto.number("TipRad", above=0)
+        return Domain(settings.hub_height(self._deck), radius, self.transient + self.duration, self._start.induction)
+
+    @property
+    def notes(self) -> list[str]:
+        notes = []
+        if self.controller is not None:
+            use = (
+                "has no use" if self._start.is_generic else "only sets the rotor speed and pitch that a run starts from"
+            )
+            notes.append(f"OpenFAST runs the deck's own controller, so the option `controller` {use}.")
+        if self.controller_library is not None and self._library is None:
+            notes.append("The deck calls no compiled controller, so the option `controller_library` has no use.")
+        if self._start.is_generic:
+            notes.append(
+                "Runs start from a generic rotor's tip speed and pitch. See that they settle within `transient`."
+            )
+        return notes
+
+    def input(self, name: str) -> Input | None:
+        return key_input(self._deck, name)
+
+    def files(self) -> tuple[Path, ...]:
+        return (*self._deck.sources, *([self._library] if self._library else []))
+
+    def version(self) -> str:
+        return "" if self.executable else program_version("openfast")
+
+    def stop(self) -> None:
+        stop_children(id(self))
+
+    def check(self, inputs: Mapping[str, Floats]) -> None:
+        _ = self._library, self._program
+        edits.check_edits(self._deck, inputs)
+        super().check({name: column for name, column in inputs.items() if self.input(name) is None})
+
+    def simulate(self, inputs: Mapping[str, Floats], seeds: Integers, channels: Sequence[str]) -> xr.Dataset:
+        self.check(inputs)
+        results: list[Result | str] = []
+        for run, seed in enumerate(seeds):
+            values = {name: float(np.broadcast_to(column, len(seeds))[run]) for name, column in inputs.items()}
+            box = self.wind(inputs, run, seed)
+            try:
+                if not self._known.issuperset(map(str.casefold, channels)):
+                    self._run(values, box, channels, min(_TRIAL, self.domain.duration))
+                    self._known.update(map(str.casefold, channels))
+                results.append(after(self._run(values, box, channels, self.domain.duration), self.transient))
+            except RunFailed as failure:
+                results.append(str(failure))
+        return stack(results, channels, {})
+
+    def _run(self, values: Mapping[str, float], box: WindBox, channels: Sequence[str], end: float) -> Result:
+        deck = self._edited(values, box.speed, channels, end)
+        with scratch_folder(self.keep_folders) as folder:
+            places = deck.write(folder)
+            write_box(places[self._deck.inflow.path].with_name(settings.WIND), box, self.domain.hub_height)
+            main = places[deck.main.path]
+            run_program([str(self._program), str(main)], folder, self.time_limit or 600 + 50 * end, id(self))
+            return _result(main.with_suffix(".outb"), channels, end)
+
+    def _edited(self, values: Mapping[str, float], wind_speed: float, channels: Sequence[str], end: float) -> Deck:
+        deck = self._deck.copied()
+        deck.main.set("TMax", end)
+        settings.set_output(deck)
+        settings.set_wind(deck)
+        settings.set_start(deck, *self._start.at(wind_speed))
+        if self._library is not None and deck.servo is not None:
+            deck.servo.set("DLL_FileName", self._library)
+        add_channels(deck, channels, required=True)
+        add_channels(deck, USUAL, required=False)
+        for name in values.keys() - self.inputs.keys():
+            set_key(deck, name, values[name])
+        if "openfast.dt_out" not in map(fold, values):
+            settings.set_sampling(deck)
+        edits.apply(deck, {name: values[name] for name in TURBINE_INPUTS if name in values})
+        return deck
+
+    @cached_property
+    def _deck(self) -> Deck:
+        deck = Deck(Path(self.turbine))
+        settings.refuse_what_cannot_run(deck)
+        gather(deck)
+        return deck
+
+    @cached_property
+    def _start(self) -> Start:
+        return Start(self._deck, self.controller)
+
+    @cached_property
+    def _library(self) -> Path | None:
+        return settings.controller_library(self._deck, self.controller_library)
+
+    @cached_property
+    def _program(self) -> Path:
+        return find_program(self.executable or "openfast", "executable")
+
+    @cached_property
+    def _known(self) -> set[str]:
+        """The channels that need no trial."""
+        return listed(self._deck) | (set() if self._deck.beams else set(map(str.casefold, USUAL)))
+
+
+def _result(output: Path, channels: Sequence[str], end: float) -> Result:
+    """Every valid channel, with those that are asked for spelt as the study spells them."""
+    if not output.is_file():
+        raise RunFailed("OpenFAST wrote no output")
+    try:
+        result = to_result(BinaryOutput().read(output))
+    except InputError as error:
+        raise RunFailed(str(error)) from error
+    assert result.time is not None
+    if result.time[-1] < end - 1.5 * np.diff(result.time).max(initial=0):
+        raise RunFailed(f"OpenFAST stopped at {result.time[-1]:g} s of {end:g} s")
+    valid = {
+        name.casefold(): name
+        for name in result.channels
+        if result.units[name] or np.isfinite(result.channels[name]).any()
+    }
+    for name in channels:
+        if name.casefold() not in valid:
+            raise InputError(f"OpenFAST has no channel '{name}' for this deck. {suggest(name, valid.values())}")
+    sources = {name: name for name in valid.values()} | {name: valid[name.casefold()] for name in channels}
+    units = {name: result.units[source].replace("·", "-") for name, source in sources.items()}
+    return Result({name: result.channels[source] for name, source in sources.items()}, result.time, units)
