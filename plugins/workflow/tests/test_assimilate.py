@@ -233,7 +233,7 @@ def test_bad_records_are_skipped_or_used_in_part_with_a_note(tmp_path):
         1: lambda series: series.assign(RotSpeed=0.0),
         2: lambda series: None,
         3: lambda series: series.drop(columns="RotSpeed"),
-        4: lambda series: series.assign(sway=0.0),
+        4: lambda series: series.assign(sway=series["sway"].where(TIME < 400, 0.1)),
     }
     files = write_records(tmp_path, 9, lambda index, series: faults.get(index, lambda same: same)(series))
     measurements = table(tmp_path, file=files, wind=[10] * 5 + [-999] + [10] * 3)

@@ -42,7 +42,7 @@ def from_trajectory(states: Floats, names: Sequence[str]) -> Catalogue:
     """From consecutive states of shape (steps, len(names)), in which a row with NaN is a gap."""
     if states.ndim != 2 or states.shape[1] != len(names):
         raise InputError(f"expected an array with {len(names)} columns, not one of shape {states.shape}")
-    return _paired(names, states, None, {"with a missing value": ~np.isfinite(states).all(axis=1)})
+    return _paired(names, states, None, {"with a missing value": ~np.isfinite(states.sum(axis=1))})
 
 
 def from_logger(logger: Logger, parameters: Sequence[str]) -> Catalogue:

@@ -22,7 +22,7 @@ class AnalogKalman(EnsembleKalman):
     """The update of `enkf`, with a forecast between records that is learnt from a catalogue of past states."""
 
     catalogue: Path | Logger | np.ndarray = option(
-        doc="Past states: a table with a column for each tracked parameter, or a table that says how to read a logger's."
+        doc="Past states: a file with a column for each tracked parameter, or how to read a logger's table."
     )
     forecast: Operator = option("linear", doc="What is taken to hold among the neighbours.")
     kernel: Kernel | Literal["auto"] = option("gaussian", doc="How neighbours are weighted; auto cross-validates.")

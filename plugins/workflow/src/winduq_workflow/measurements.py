@@ -45,7 +45,7 @@ class Measurements:
     def read(
         cls, path: Path, context: Context, *, lenient: bool = False, outputs: tuple[str, ...] = ()
     ) -> "Measurements":
-        """Read and check the table. `outputs` adds to the study's. If `lenient`, a bad record is a note, not an error."""
+        """Read and check the table. `outputs` adds to the study's. If `lenient`, a bad record is only a note."""
         outputs = (*context.outputs, *outputs)
         inputs = tuple(context.simulator.inputs) if context.has_simulator else tuple(context.conditions)
         columns = Columns.read(path, dict.fromkeys([*_LABELS, *inputs, *outputs, *context.space.names]))

@@ -60,11 +60,11 @@ class Comparison:
 
     @cached_property
     def error(self) -> Floats:
-        """The stated errors, raised for a wild value until it lies `SURPRISE` deviations out (Sakov and Sandery 2017)."""
+        """The stated errors, raised for a wild value until it lies `SURPRISE` deviations out."""
         return self.view.error + np.diag(np.maximum((self.innovation / SURPRISE) ** 2 - self.spread**2, 0))
 
     def jump(self, column: int) -> tuple[float, float]:
-        """The step in one score that best explains the innovation, and its significance (Willsky and Jones 1976)."""
+        """The step in one score that best explains the innovation, and its significance in standard deviations."""
         signature = self.response.slopes[column, self._seen]
         weights = self._solve(self._covariance(self._seen, self.view.error), signature)
         information, evidence = float(weights @ signature), float(weights @ self.innovation)

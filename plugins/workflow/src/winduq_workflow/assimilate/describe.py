@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from winduq.findings import Section
+from winduq.findings import Figure, Section, Table
 from winduq_workflow.assimilate import figures
 from winduq_workflow.assimilate.changes import Change, find_changes
 from winduq_workflow.assimilate.diagnosis import combined, lasting, uninformed
@@ -15,7 +15,7 @@ def describe(data: xr.Dataset) -> Section:
     walking = data["updated"].values[data["walks"].values].tolist()
     changes = find_changes(data, walking)
     findings = [*_changes(changes, walking), *_parameters(data), *_loads(data), *_twin(data)]
-    items = [
+    items: list[Figure | Table] = [
         figures.estimates(data),
         *figures.densities(data),
         figures.tracks(data, changes),
@@ -54,7 +54,8 @@ def _loads(data: xr.Dataset) -> Iterator[str]:
     for name in data["load"].values:
         one, count = data.sel(load=name).isel(record=-1), int(data["del"].sel(load=name).count())
         if count:
-            text = f"Over {count} records, the DEL of {name} is {_with_interval(one, 'del_so_far', 'del_so_far_', 'load_unit')}"
+            load = _with_interval(one, "del_so_far", "del_so_far_", "load_unit")
+            text = f"Over {count} records, the DEL of {name} is {load}"
             if np.isfinite(one["damage"]):
                 text += f", and Miner's sum {_with_interval(one, 'damage', 'damage_')}"
             yield f"{text}."

@@ -19,8 +19,8 @@ def tracks(data: xr.Dataset, changes: Sequence[Change]) -> Figure:
     panels = []
     for name in data["updated"].values:
         one = data.sel(updated=name)
-        bounds = [np.append(one[f"prior_{key}"], one[key]) for key in ("mean", "low", "high")]
-        marks: list[Mark] = [Line(np.append(0, one["record"]), *bounds, label="estimate")]
+        mean, low, high = (np.append(one[f"prior_{key}"], one[key]) for key in ("mean", "low", "high"))
+        marks: list[Mark] = [Line(np.append(0, one["record"]), mean, low, high, label="estimate")]
         if "truth" in one:
             marks.append(Line(one["record"].values, one["truth"].values, dashed=True, label="truth", colour="black"))
         marks += [Rule(x=each.record, label="flag", colour="alert") for each in changes if each.parameter == name]
@@ -44,8 +44,8 @@ def densities(data: xr.Dataset) -> Iterator[Figure]:
         marks: list[Mark] = []
         for stage, colour in (("prior", "grey"), ("posterior", 0)):
             draws = data[stage].sel(parameter=name).values
-            grid = np.linspace(*np.quantile(draws, [0.001, 0.999]), 120)
-            marks.append(Line(grid, gaussian_kde(draws, 0.3)(grid), label=stage, colour=colour))  # type: ignore[arg-type]
+            grid = np.linspace(np.quantile(draws, 0.001), np.quantile(draws, 0.999), 120)
+            marks.append(Line(grid, gaussian_kde(draws, 0.3)(grid), label=stage, colour=colour))
         if "truth" in data:
             marks.append(Rule(x=data["truth"].sel(updated=name).values[-1], label="truth", colour="black"))
         panels.append(Panel(marks, x=labelled(name, data["unit"].sel(updated=name).item()), y="probability density"))
@@ -104,5 +104,5 @@ def notes(data: xr.Dataset) -> Iterator[Table]:
         )
 
 
-def _interval(one: xr.Dataset, key: str) -> list[np.ndarray]:
-    return [one[key + suffix].values for suffix in ("", "_low", "_high")]
+def _interval(one: xr.Dataset, key: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    return one[key].values, one[f"{key}_low"].values, one[f"{key}_high"].values

@@ -39,7 +39,10 @@ class Members:
     failed: int = attrs.field(default=0, init=False)
 
     def outputs(self, ensemble: Floats) -> xr.Dataset:
-        inputs = {**self.record.conditions, **self.state.space.columns(self.state.values(ensemble))}
+        inputs: dict[str, Floats | float] = {
+            **self.record.conditions,
+            **self.state.space.columns(self.state.values(ensemble)),
+        }
         outputs = self.context.evaluate(inputs, np.resize(self.seeds, len(ensemble)), self.features)
         self.failed += int((outputs["failure"] != "").sum())
         return outputs

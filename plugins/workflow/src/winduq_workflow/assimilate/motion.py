@@ -39,7 +39,7 @@ class Motion:
         ensemble = self._inflated(ensemble)
         for name in self.walking:
             step = self._in_scores(ensemble, name, self.random_walk[name] * np.sqrt(seconds / RECORD_SECONDS))
-            ensemble = widened(ensemble, *self.columns([name]), step, rng)
+            ensemble = widened(ensemble, self.state.space.names.index(name), step, rng)
         for name in self.tracked:
             if not (self.forecast and name in self.forecast.names):
                 law, fresh = self.state.space.select([name]), perturbations(ensemble, 1, rng)

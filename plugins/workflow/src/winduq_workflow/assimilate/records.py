@@ -58,8 +58,10 @@ class MeasuredRecords:
     def __len__(self) -> int:
         return len(self.table)
 
-    def check(self, context: Context) -> None:
+    def check(self, context: Context, updated: Sequence[str]) -> None:
         """Some records may be bad, but where all are, the fault is the study's."""
+        for name in (name for name in updated if name in self.table.conditions):
+            raise InputError(f"'{name}' is both a column and a parameter: use an offset")
         complete = [row for row in self._rows if np.isfinite(list(self.table.inputs(row).values())).all()]
         if complete:
             context.check_runs({name: column[complete] for name, column in self.table.conditions.items()}, self.outputs)

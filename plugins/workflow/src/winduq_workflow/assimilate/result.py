@@ -71,7 +71,9 @@ def _method(updater: Updater, members: int) -> str:
     opening = (
         f"The filter is {name_of(updater.method)}, with {members} members. It observes {', '.join(updater.outputs)}."
     )
-    return " ".join([opening, *notes])
+    held = ", ".join(name for name in updater.context.space.names if name not in updater.state.space)
+    omission = [f"The intervals leave out the effect of {held}, which stand at their medians."] if held else []
+    return " ".join([opening, *omission, *notes])
 
 
 def _loads(data: xr.Dataset) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from winduq.damage import SNCurve
 from winduq.findings import Section
 from winduq.protocols import Feature, Filter
 from winduq.protocols.filter import Forecast, Forecaster
+from winduq.protocols.simulator import find_input
 from winduq.protocols.step import Context, Request, Result
 from winduq_workflow.assimilate.describe import describe
 from winduq_workflow.assimilate.errors import Errors, Level, check_levels, level, within
@@ -56,15 +57,15 @@ class Assimilate:
     per_record: tuple[str, ...] = option(
         (), doc="Parameters of the wind, drawn anew from their priors for each record unless the filter forecasts them."
     )
-    prior: Mapping[str, Parameter] = option(attrs.Factory(dict), doc="Parameter → a prior in place of the study's.")
+    prior: Mapping[str, Parameter] = option(
+        attrs.Factory(dict), doc="Parameter → a prior in place of the study's. One of `per_record` need have no other."
+    )
     loads: tuple[str, ...] = option((), doc="The `del` outputs to estimate for each record, as virtual sensors.")
     sn_curves: Mapping[str, SNCurve] = option(attrs.Factory(dict), doc="Load → its S-N curve, for Miner's sum.")
 
     def check(self, context: Context) -> None:
-        for key in ("random_walk", "per_record", "prior"):
-            for name in set(getattr(self, key)) - set(context.space.names):
-                raise InputError(f"'{name}' is not a parameter. {suggest(name, context.space.names)}", key)
-        check_levels(self.random_walk, context.space.names, "random_walk")
+        self._check_names(context)
+        check_levels(self.random_walk, self.random_walk, "random_walk")
         check_levels(self.noise or 0, context.outputs, "noise", highest=1)
         check_levels(self.absolute_noise or 0, context.outputs, "absolute_noise")
         check_levels(self.model_error, context.outputs, "model_error", highest=1)
@@ -72,10 +73,10 @@ class Assimilate:
         updater = self._updater(context, table)
         with within("measurements"):
             if isinstance(self.measurements, Twin):
-                self.measurements.check(context, updater.features)
+                self.measurements.check(updater)
             else:
                 assert table is not None
-                self._measured(updater, table).check(context)
+                self._measured(updater, table).check(context, self.per_record)
 
     def plan(self, context: Context) -> list[Request]:
         table = self._table(context)
@@ -104,6 +105,23 @@ class Assimilate:
     def describe(self, result: Result) -> Section:
         return describe(result.data)
 
+    def _check_names(self, context: Context) -> None:
+        for key, known in {
+            "per_record": [*context.space.names, *self.prior],
+            "random_walk": context.space.names,
+        }.items():
+            for name in (name for name in getattr(self, key) if name not in known):
+                raise InputError(f"'{name}' is not a parameter. {suggest(name, known)}", key)
+        for name, law in self.prior.items():
+            if name not in context.space and (name not in self.per_record or name in context.conditions):
+                problem = "must be a parameter, or else in `per_record` and not a condition"
+                raise InputError(f"{problem}. {suggest(name, context.space.names)}", f"prior.{name}")
+            spec = find_input(context.simulator, name)
+            if spec is None:
+                raise InputError(f"is not an input. {suggest(name, context.simulator.inputs)}", f"prior.{name}")
+            if law.cdf(spec.high) - law.cdf(spec.low) < 0.999:
+                raise InputError(f"reaches outside the valid range, {spec.low:g} to {spec.high:g}", f"prior.{name}")
+
     def _table(self, context: Context) -> Measurements | None:
         with within("measurements"):
             path = self.measurements
@@ -116,9 +134,7 @@ class Assimilate:
     def _updater(self, context: Context, table: Measurements | None) -> Updater:
         loads, outputs = choose_loads(self.loads, context.outputs, self.sn_curves), self._outputs(context, table)
         chosen = {*select_parameters(context, self.parameters), *self.random_walk, *self.per_record}
-        space = Space(
-            {name: self.prior.get(name, context.space[name]) for name in context.space.names if name in chosen}
-        )
+        space = Space({name: law for name, law in {**context.space.parameters, **self.prior}.items() if name in chosen})
         if not len(space):
             raise InputError("the study has no [parameters] to update")
         state = State(space, [name for name in outputs if level(self.model_error, name) > 0])

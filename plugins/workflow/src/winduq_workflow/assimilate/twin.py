@@ -13,8 +13,6 @@ from numpy.typing import ArrayLike
 
 from winduq import InputError, Space, atomic_path, option, suggest
 from winduq.arrays import Floats
-from winduq.protocols import Feature
-from winduq.protocols.step import Context
 from winduq_workflow.assimilate.errors import Level, check_levels, level, magnitude
 from winduq_workflow.assimilate.members import TWIN_SEEDS
 from winduq_workflow.assimilate.records import Record
@@ -52,8 +50,8 @@ class Jump:
 @attrs.frozen(kw_only=True)
 class Twin:
     truth: Literal["prior"] | _Series = option(
-        doc='Parameter → its true value, or a list that repeats over the records; the rest are at their medians. "prior" '
-        "draws the updated ones."
+        doc="Parameter → its true value, or a list that repeats over the records; the rest are at their medians. "
+        '"prior" draws the updated ones.'
     )
     records: int | Path = option(
         10, doc="How many; or a table with a row for each, of conditions and true parameters.", low=1, high=100_000
@@ -78,22 +76,23 @@ class Twin:
     def count(self) -> int:
         return self.records if isinstance(self.records, int) else len(Columns.read(self.records, ()))
 
-    def check(self, context: Context, features: Mapping[str, Feature]) -> None:
+    def check(self, updater: Updater) -> None:
+        context, features, space = updater.context, updater.features, _whole_space(updater)
         check_levels(self.noise, features, "noise", highest=1)
         check_levels(self.absolute_noise, features, "absolute_noise")
         stated = {} if self.truth == "prior" else self.truth
         for key, names in {"truth": stated, "jump.by": self.jump.by if self.jump else {}}.items():
-            for name in set(names) - set(context.space.names):
-                raise InputError(f"is not a parameter. {suggest(name, context.space.names)}", f"{key}.{name}")
-        for name in set(self.conditions) & set(context.space.names):
+            for name in set(names) - set(space.names):
+                raise InputError(f"is not a parameter. {suggest(name, space.names)}", f"{key}.{name}")
+        for name in set(self.conditions) & set(space.names):
             raise InputError("is a parameter, so it belongs in `truth`", f"conditions.{name}")
         if self.jump and self.jump.record > self.count:
             raise InputError(f"is past the last record, {self.count}", "jump.record")
-        context.check_runs(self._inputs(context, Space({}), ()), features)
+        context.check_runs(self._inputs(updater), features)
 
     def simulate(self, updater: Updater) -> Experiment:
-        context, space = updater.context, updater.state.space
-        inputs = self._inputs(context, space, updater.motion.tracked)
+        context, space, inputs = updater.context, updater.state.space, self._inputs(updater)
+        conditions = [name for name in inputs if name not in _whole_space(updater)]
         seeds = np.array([context.rng("twin wind", index).integers(*TWIN_SEEDS) for index in range(self.count)])
         runs = context.evaluate(inputs, seeds, updater.features)
         records = []
@@ -103,7 +102,7 @@ class Twin:
             record = Record(
                 label=f"record {index + 1}",
                 seconds=index * RECORD_SECONDS,
-                conditions={name: float(column[index]) for name, column in inputs.items() if name not in context.space},
+                conditions={name: float(inputs[name][index]) for name in conditions},
                 observed={} if failure else observed,
                 notes=[f"the true run failed: {failure}"] if failure else [],
                 seed=int(seeds[index]) if self.realization == "known" else None,
@@ -114,9 +113,11 @@ class Twin:
         loads = np.reshape([runs[name].values for name in updater.loads], (-1, self.count)).T
         return Experiment(records, np.column_stack([inputs[name] for name in space.names]), loads)
 
-    def _inputs(self, context: Context, updated: Space, tracked: Sequence[str]) -> dict[str, Floats]:
+    def _inputs(self, updater: Updater) -> dict[str, Floats]:
         """Every record's conditions and true parameters."""
-        series: dict[str, ArrayLike] = dict(context.space.columns(context.space.medians))
+        context, updated, tracked = updater.context, updater.state.space, updater.motion.tracked
+        space = _whole_space(updater)
+        series: dict[str, ArrayLike] = dict(space.columns(space.medians))
         if isinstance(self.truth, str):
             for name in updated.names:
                 series[name] = updated[name].ppf(
@@ -138,6 +139,11 @@ class Twin:
         name, values = str(output.name), output.values.astype(float)
         relative = level(self.noise, name) * magnitude(values, output.attrs.get("units", ""))
         return np.asarray(rng.normal(values, np.hypot(relative, level(self.absolute_noise, name))))
+
+
+def _whole_space(updater: Updater) -> Space:
+    """The study's parameters, and those that only the step has."""
+    return Space({**updater.state.space.parameters, **updater.context.space.parameters})
 
 
 def _save(records: Sequence[Record], path: Path) -> None:

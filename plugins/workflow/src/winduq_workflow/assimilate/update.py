@@ -53,7 +53,7 @@ class Updater:
         members = Members(self.context, self.state, record, wanted, self._seeds(record, rng))
         row: Row = {}
         if is_parked({**record.observed, **record.signs}, self.features):
-            notes.append("the rotor is parked or idling")
+            notes.append("the rotor is parked or idling, or its sensor is dead")
         elif record.runnable and (record.observed or self.loads):
             try:
                 ensemble, row = self._assimilate(ensemble, members, notes, rng)

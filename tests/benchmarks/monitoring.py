@@ -1,0 +1,109 @@
+"""The main job: on records made by OpenFAST, as the demo, and on many truths."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import winduq as api
+from tests.benchmarks.board import ROOT, SHARED, Row, table, winduq
+from tests.benchmarks.simulated_wind import EXAMPLES
+
+TRUTH = {"tower_thickness": 0.08, "mass_imbalance": 0.015}
+# The largest error, and the widest 95 % interval.
+TARGETS = {"tower_thickness": (0.015, 0.08), "mass_imbalance": (0.005, 0.02)}
+
+
+@table("validation", "Parameters and loads from records made by OpenFAST", long=True)
+def openfast_records(work):
+    """`tests/studies/monitoring.toml` on ten records that OpenFAST made from the NREL 5 MW deck. The filter is given
+    each record's mean and standard deviation of wind, and never the wind itself.
+    """
+    update = winduq("run", ROOT / "tests/studies/monitoring.toml", out=work).summary["steps"]["update"]
+    for name, truth in TRUTH.items():
+        found, (error, width) = update["posterior"][name], TARGETS[name]
+        yield Row(
+            f"`{name}`", f"{found['mean']:.4f}", f"{truth}", f"within {error}", abs(found["mean"] - truth) < error
+        )
+        met = found["low"] < truth < found["high"] < found["low"] + width
+        target = f"holds the truth, under {width} wide"
+        yield Row("Its 95 % interval", f"{found['low']:.4f} to {found['high']:.4f}", "", target, met)
+    loads = xr.load_dataset(work / "update.nc").sel(load="tower_base_fore_aft")
+    true = pd.read_csv(SHARED / "data/monitoring/true-loads.csv")["TwrBsMyt"].to_numpy()
+    error = float(np.abs(loads["del"] / true - 1).mean())
+    yield Row("Virtual tower-base fore-aft DEL, mean error", f"{100 * error:.1f} %", "", "under 15 %", error < 0.15)
+    held = int(((loads["del_low"] < true) & (true < loads["del_high"])).sum())
+    yield Row("Its 95 % intervals that hold the true load", f"{held} of {len(true)}")
+    yield Row("Time of the update", f"{update['seconds']:.0f} s", "", "under 300 s", update["seconds"] < 300)
+
+
+@table("performance", "The demo", long=True)
+def demo(work):
+    """`winduq demo` with an empty cache of compiled code, and then again into the same folder."""
+    environment = {"NUMBA_CACHE_DIR": str(work / "compiled")}
+    first = winduq("demo", out=work / "results", environment=environment)
+    times = f"{first.seconds:.0f} s ({first.cpu_seconds:.0f} s of CPU), {first.summary['runs']['simulated']:,} runs"
+    yield Row("First use, compiling included", times, "", "under 120 s", first.seconds < 120)
+    yield Row("Peak memory", f"{first.megabytes:,.0f} MB", "", "under 2 GB", first.megabytes < 2000)
+    again = winduq("demo", out=work / "results", environment=environment)
+    runs = again.summary["runs"]["simulated"]
+    yield Row("Run again", f"{again.seconds:.0f} s, {runs} runs", "", "no runs", runs == 0)
+
+
+@table("validation", "How often the filter's intervals cover", long=True)
+def filter_coverage():
+    """Fifty twin experiments on the model and outputs of the example `monitoring`, each with its own truth drawn from
+    the prior: four parameters, four records from 8 to 15 m/s in unknown wind, and only 24 members.
+    """
+    update = {
+        "do": "assimilate",
+        "parameters": ["tower_thickness", "tower_damping", "nacelle_mass", "mass_imbalance"],
+        "outputs": ["tower_frequency", "once_per_revolution", "side_resonance", "fore_aft_motion"],
+        "members": 24,
+        "loads": ["tower_base_fore_aft"],
+        "measurements": {
+            "truth": "prior",
+            "records": 4,
+            "noise": {"once_per_revolution": 0.02, "side_resonance": 0.04, "fore_aft_motion": 0.04},
+            "conditions": {"wind_speed": [12, 8, 15, 10], "turbulence_std": [1.6, 1.1, 1.8, 1.3]},
+        },
+    }
+    study = EXAMPLES / "monitoring/study.toml"
+    runs = [api.run(study, set={"seed": seed, "steps": {"update": update}})["update"] for seed in range(50)]
+    found = xr.concat([each.drop_dims(["sample", "member"]) for each in runs], "experiment")
+    last = found.isel(record=-1)
+    held = (last["low"] <= last["truth"]) & (last["truth"] <= last["high"])
+    share = float(held.mean())
+    yield Row(
+        f"95 % intervals that hold the truth, of {held.size}",
+        f"{100 * share:.1f} %",
+        "",
+        "88 to 99 %",
+        0.88 <= share <= 0.99,
+    )
+    for name in update["parameters"]:
+        one = last.sel(updated=name)
+        error = float(np.sqrt(((one["mean"] - one["truth"]) ** 2).mean()))
+        claims = f"claimed {float(np.sqrt((one['std'] ** 2).mean())):.2g}, prior {float(one['prior_std'][0]):.2g}"
+        yield Row(
+            f"`{name}`: error, and coverage", f"{error:.2g}, {100 * float(held.sel(updated=name).mean()):.0f} %", claims
+        )
+    loads = (found["del_low"] <= found["true_del"]) & (found["true_del"] <= found["del_high"])
+    yield Row(f"Intervals of the virtual tower-base DEL, of {loads.size}", f"{100 * float(loads.mean()):.1f} %")
+
+
+@table("validation", "The study of Hirvoas et al. (2020)", long=True)
+def hirvoas_2020(work):
+    """The example `hirvoas-2020`: 100 members and 20 records, in known wind, from the prior of the paper's Table 4. Each
+    row gives the posterior's mean and standard deviation beside the truth.
+    """
+    command = winduq("run", EXAMPLES / "hirvoas-2020/study.toml", out=work)
+    for noise in (1, 3, 5):
+        last = xr.load_dataset(work / f"update-{noise}.nc").isel(record=-1)
+        for name in last["updated"].values:
+            mean, std, truth = (float(last[key].sel(updated=name)) for key in ("mean", "std", "truth"))
+            target = ("within 3 std", abs(mean - truth) < 3 * std) if noise == 1 else ()
+            yield Row(f"`{name}` at {noise} % noise", f"{mean:.5f} ± {std:.5f}", f"{truth:.5g}", *target)
+    times = f"{command.seconds:.0f} s ({command.cpu_seconds:.0f} s of CPU)"
+    yield Row(
+        f"Time, with {command.summary['runs']['simulated']:,} runs", times, "", "under 600 s", command.seconds < 600
+    )
