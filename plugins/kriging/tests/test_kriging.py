@@ -51,7 +51,7 @@ def test_mean_and_error_match_scikit_learn_at_the_same_hyperparameters(kernel):
     lengths = process.lengths * X.std(axis=0)
     shape = RBF(lengths) if kernel == "gaussian" else Matern(lengths, nu=KERNELS[kernel].nu)
     # A very wide linear term stands for the unknown trend.
-    peer = GaussianProcessRegressor(process.std**2 * shape + 1e8 * DotProduct(), alpha=noise, optimizer=None).fit(X, y)
+    peer = GaussianProcessRegressor(process.std**2 * shape + 1e6 * DotProduct(), alpha=noise, optimizer=None).fit(X, y)
     np.testing.assert_allclose(model.predict(NEW, return_std=True), peer.predict(NEW, return_std=True), atol=2e-5)
 
 

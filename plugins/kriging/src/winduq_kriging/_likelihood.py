@@ -18,7 +18,7 @@ from winduq_kriging._trend import is_determined
 # The width of a prior on each log length scale, below the typical one. It keeps a few noisy points from being explained
 # by wiggles. Above, it is flat, so that an idle input is switched off.
 _PRIOR_STD = 2.0
-_LENGTHS, _VARIANCES, _NUGGETS = (1e-3, 1e5), (1e-6, 1e7), (1e-12, 10)
+_LENGTHS, _VARIANCES, _NUGGETS = (1e-3, 1e5), (1e-6, 1e4), (1e-12, 10)
 # Beyond this many points, hyperparameters are as good as settled, and their cost still grows with the cube.
 _MOST_POINTS = 1500
 # Residuals are searched for this many cosines along each input.
