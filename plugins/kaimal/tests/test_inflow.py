@@ -10,6 +10,9 @@ from hypothesis import strategies as st
 
 import winduq
 from winduq.protocols.inflow import Domain
+from winduq.testing import conformance
+
+test_conformance = conformance("inflow", {"use": "kaimal", "points": 5}, inputs={"wind_speed": 8, "turbulence_std": 1})
 
 
 @pytest.mark.parametrize("shear", [0.2, -0.6])

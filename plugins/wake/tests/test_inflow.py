@@ -6,12 +6,15 @@ import pytest
 
 import winduq
 from winduq.protocols.inflow import Domain, WindBox
+from winduq.testing import conformance
 from winduq_wake._deficit import wake_profile
 from winduq_wake._eddies import small_eddies
 
 DOMAIN = Domain(100, 40, 600, lambda speed: (np.array([0.0, 1.0]), np.full(2, 0.25)))
 AMBIENT = {"use": "kaimal", "points": 9, "time_step": 0.5}
 WIND = {"wind_speed": 8, "turbulence_intensity": 0.1, "shear": 0}
+
+test_conformance = conformance("inflow", {"use": "dwm", "ambient": AMBIENT}, inputs=WIND | {"spacing": 4})
 
 
 def wind(seed=0, options=None, **inputs):
