@@ -37,7 +37,7 @@ def fatigue_drivers(work):
 @table("validation", "The study of Hirvoas et al. (2022)", long=True)
 def hirvoas_2022(work):
     """The example `hirvoas-2022`: 20 wind and structural parameters, at 996 + 200 points in 10 winds. Each parameter
-    above the threshold is given with its largest total index. [The papers' page](papers/hirvoas.md) compares the rankings.
+    above the threshold is given with its largest total index. See [the comparison](papers/hirvoas.md).
     """
     command = winduq("run", ROOT / "plugins/examples/src/winduq_examples/studies/hirvoas-2022/study.toml", out=work)
     yield from cost(command, 720)

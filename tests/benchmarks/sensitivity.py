@@ -101,10 +101,10 @@ def from_replicates(repeat, shared):
 
 @table("validation", "Sobol' indices and their intervals", long=True)
 def sobol_coverage():
-    """Ishigami's function with a fourth, idle input, whose indices are known. Each row repeats the whole analysis with new
-    random numbers, and counts how often the 95 % intervals hold the total and first-order indices that are not 0.
-    `sobol-gp` sees 200 points with 10 replicates, whose noise has a standard deviation of 1 to 2.6. Shared seeds also each add
-    an offset (standard deviation 10) and a slope in every input (0.3).
+    """Ishigami's function with a fourth, idle input, whose indices are known. Each row repeats the whole analysis with
+    new random numbers, and counts how often the 95 % intervals hold the total and first-order indices that are not 0.
+    `sobol-gp` sees 200 points with 10 replicates, whose noise has a standard deviation of 1 to 2.6. Shared seeds also
+    each add an offset (standard deviation 10) and a slope in every input (0.3).
     """
     space, runs = box(4, -np.pi, np.pi), Runs(np.empty((0, 4)), np.empty((0, 1)), ("y",))
     estimator, model = winduq.create("sensitivity", "sobol"), SimpleNamespace(predict=ishigami)

@@ -143,7 +143,7 @@ def _shared_seeds(point: Integers, seeds: Integers | None) -> tuple[Integers, in
 
 
 def _seed_effects(y: Floats, point: Integers, seed: Integers, shared: int) -> Floats:
-    """The least-squares s of y = f[point] + s[seed], summing to 0 over the shared seeds; a last row of 0 for the rest."""
+    """The least-squares s of y = f[point] + s[seed], summing to 0 over the shared seeds; then 0 for the rest."""
     effects = np.zeros((shared + 1, y.shape[1]))
     if shared:
         y, point, seed = y[seed < shared], point[seed < shared], seed[seed < shared]

@@ -31,7 +31,7 @@ class Morris:
         y = np.reshape(model.predict(X.reshape(-1, len(space))), (*X.shape[:2], -1))
         good = np.isfinite(y).all(axis=(1, 2))
         if good.sum() < 4:
-            raise RunError(f"too many runs failed: only {good.sum()} of {len(good)} trajectories are whole")
+            raise RunError(f"too many runs failed: only {good.sum()} of {len(y)} trajectories are whole")
         X, y, turn = X[good], y[good] - y[good][0, 0], turn[good]
         steps = (X[:, -1] - X[:, 0]) / grid.std(axis=0)
         effects = np.take_along_axis(np.diff(y, axis=1), turn[..., None], axis=1) / steps[..., None]

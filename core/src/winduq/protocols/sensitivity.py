@@ -66,8 +66,8 @@ class Estimator(Protocol):
     def estimate(self, model: Model | None, space: Space, runs: Runs, rng: np.random.Generator) -> xr.Dataset:
         """Indices over (output, parameter), from `index_table`: `total` and `first`, or a signed `coefficient`.
 
-        The first index ranks the parameters. Unless it is `total`, it is an effect in standard deviations of the output,
-        whose square stands for a share of variance. A report also shows these, where they are added:
+        The first index ranks the parameters. Unless it is `total`, it is an effect in standard deviations of the
+        output, whose square stands for a share of variance. A report also shows these, where they are added:
 
         - `r2` and `q2` over (output,): the share of variance that the estimator's own fit explains, and predicts;
         - `surrogate_variance` and `sampling_variance` over (output, parameter): the two sources of error of `total`;

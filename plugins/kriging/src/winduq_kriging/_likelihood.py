@@ -76,7 +76,7 @@ class Likelihood:
         return warm[0]
 
     def _woken(self, theta: Floats) -> Floats:
-        """Inputs that fewer points switched off have no gradient. Give each the least effect that these could detect."""
+        """An input that fewer points switched off has no gradient. Give it the least effect that these can show."""
         longest = math.log(len(self.y) / (self.noise_ratio(theta).mean() + JITTER)) / 2
         return np.append(np.minimum(theta[:-2], max(longest, math.log(self._typical_length))), theta[-2:])
 

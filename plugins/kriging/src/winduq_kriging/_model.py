@@ -33,7 +33,7 @@ class KrigingModel:
     _processes: Sequence[Process]
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
-        """The posterior mean at X (n, d); with `return_std`, also its standard error, which leaves out a run's noise."""
+        """The posterior mean at X (n, d); with `return_std`, also its standard error, without a run's noise."""
         if not return_std:
             return self._training.shaped(self._each([process.mean for process in self._processes], X))
         both = self._each([process.mean_and_error for process in self._processes], X)

@@ -9,8 +9,8 @@ from winduq_kriging._kernels import Kernel
 
 _WAVES = 512
 _ROWS = 128
-# Conditioning removes the long waves, so the posterior's variance comes from the spectrum's far tail. Tail probabilities
-# are therefore taken as this power of an even grid, and each wave is weighted back.
+# Conditioning removes the long waves, so the posterior's variance comes from the spectrum's far tail. Tail
+# probabilities are therefore taken as this power of an even grid, and each wave is weighted back.
 _TAIL_POWER = 6
 
 

@@ -83,7 +83,7 @@ class Process:
         return np.concatenate(parts)
 
     def draw(self, seed_weights: Floats, rng: np.random.Generator) -> Callable[[Floats], Floats]:
-        """Matheron's rule: the mean, plus what kriging would miss of a draw from the prior, seen with noise at the runs."""
+        """Matheron's rule: the mean, plus what kriging misses of a draw from the prior that it sees with noise."""
         count = seed_weights.shape[1]
         prior = draw_prior(self.data.kernel, self.lengths, count, rng)
         # The seeds' own departures carry the scatter of the replicates, smooth or rough. Only the rest is drawn anew.

@@ -41,7 +41,7 @@ class System:
         """The weights w and the trend's coefficients β, for y of shape (n,) or (n, c)."""
         white = self._forward(y)
         along = self.q.T @ white
-        return self._backward(white - self.q @ along), np.linalg.solve(self.r, along)
+        return self._backward(white - self.q @ along), np.asarray(np.linalg.solve(self.r, along))
 
     def precision(self) -> Floats:
         """The lower triangle of P = K⁻¹ − K⁻¹F (FᵀK⁻¹F)⁻¹ FᵀK⁻¹, for which w = P y. The upper one is zero."""

@@ -64,7 +64,7 @@ def _fit(X: Floats, y: Floats, weights: Floats, variance: Floats, runs: Runs) ->
     squares = np.column_stack([coefficients**2, np.sum(slopes * cross, axis=0)])
     shares = runs.shares(squares * variance[:, None], variance)
     signs = [np.sign(coefficients[at[0]]) if len(at) == 1 else np.ones(len(gram)) for at in runs.columns().values()]
-    return signs * np.sqrt(shares[:, :-1]), shares[:, -1]
+    return np.array(signs) * np.sqrt(shares[:, :-1]), shares[:, -1]
 
 
 def _left_out_q2(X: Floats, y: Floats, variance: Floats, runs: Runs) -> Floats:

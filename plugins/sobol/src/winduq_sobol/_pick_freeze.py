@@ -24,7 +24,7 @@ _VALUES_AT_ONCE = 4_000_000
 
 @attrs.frozen(eq=False)
 class Squares:
-    """Sums over each block's groups, of shape (blocks, functions, k, 1 + 2d): of V, the d totals, the d first orders."""
+    """Each block's sums for V, the d totals and the d first orders, of shape (blocks, functions, k, 1 + 2d)."""
 
     sums: Floats
     dropped: int

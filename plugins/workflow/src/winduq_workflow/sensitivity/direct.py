@@ -92,6 +92,6 @@ class Direct:
         return (y, np.zeros_like(y)) if return_std else y
 
     def _evaluate(self, X: Floats) -> xr.Dataset:
-        inputs = {**self.conditions, **self.space.columns(np.tile(X, (len(self.seeds), 1)))}
+        inputs: dict[str, ArrayLike] = {**self.conditions, **self.space.columns(np.tile(X, (len(self.seeds), 1)))}
         store = self.planned <= _MOST_STORED
         return self.context.evaluate(inputs, np.repeat(self.seeds, len(X)), self.features, store=store)

@@ -25,7 +25,12 @@ def poor_fits(data: xr.Dataset) -> dict[str, str]:
     """Output → its poor score, such as "Q² = 0.42"."""
     name, symbol, least = ("r2", "R²", POOR_R2) if "r2" in data else ("q2", "Q²", POOR_Q2)
     scores = data[name].to_series() if name in data else {}
-    return {output: f"{symbol} = {score:.2f}" for output, score in scores.items() if not score >= least}
+    # Rounded down, so that a score just short of the limit does not read as the limit.
+    return {
+        output: f"{symbol} = {np.floor(100 * score) / 100:.2f}"
+        for output, score in scores.items()
+        if not score >= least
+    }
 
 
 def fit_warnings(data: xr.Dataset) -> list[str]:
@@ -34,7 +39,7 @@ def fit_warnings(data: xr.Dataset) -> list[str]:
         warnings.append(
             f"The regression explains little of {poor}: its coefficients miss effects that are curved or act together."
             if "r2" in data
-            else f"The surrogate predicts {poor} poorly, so those indices are unreliable. More points or seeds would help."
+            else f"The surrogate predicts {poor} poorly, so those indices are unreliable. Add points or seeds."
         )
     if ignored := listed(data["output"].values[~data["counted"].values].tolist()):
         warnings.append(f"With Q² below {USELESS_Q2}, {ignored} had no say in which parameters count as influential.")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from winduq.findings import Bars, Figure, Heatmap, Line, Panel, Points, Rule, labelled
+from winduq.findings import Bars, Figure, Heatmap, Line, Mark, Panel, Points, Rule, labelled
 from winduq_workflow.sensitivity.doubts import poor_fits
 from winduq_workflow.sensitivity.result import index_names, shares
 
@@ -15,6 +15,7 @@ _WORDS = {"total": "total index", "first": "first-order index", "mu_star": "μ*"
 _SOBOL = (
     "The first-order index is the share of variance that a parameter explains alone; the total adds its interactions."
 )
+_TOTAL = "The total index is the share of variance that a parameter explains, alone and through its interactions."
 _EFFECT = "An effect is the output's change, in its standard deviations, for one standard deviation of the parameter."
 
 
@@ -43,7 +44,8 @@ def indices(data: xr.Dataset) -> Figure:
     titles = list(dict.fromkeys(keys.tolist()))
     panels = [_index_panel(data.isel(output=keys == title), title, together) for title in titles[:_MOST_PANELS]]
     holds = "the surrogate's and the sampling error" if "surrogate_variance" in data else "the estimator's own error"
-    caption = f"{_SOBOL if names[0] == 'total' else _EFFECT} The 95 % intervals hold {holds}. The dashed line is the threshold."
+    meaning = _EFFECT if names[0] != "total" else _TOTAL if together else _SOBOL
+    caption = f"{meaning} The 95 % intervals hold {holds}. The dashed line is the threshold."
     return Figure("Indices by operating case" if together else "Indices by output", panels, caption + _cut(len(titles)))
 
 
@@ -88,7 +90,7 @@ def variance_split(data: xr.Dataset) -> Iterator[Figure]:
             )
             for title, (view, across) in views.items()
         ]
-        caption = "The two add as variances. More runs lower the surrogate's part; a larger estimator `size` lowers the other."
+        caption = "They add as variances. More runs lower the first; a larger size for the estimator lowers the second."
         yield Figure("Where the indices' uncertainty comes from", panels[data.sizes["output"] == 1 :], caption)
 
 
@@ -98,7 +100,7 @@ def validation(data: xr.Dataset, means: xr.Dataset) -> Figure:
         row = means.sel(output=name).dropna("point")
         ends, unit = [float(row["observed"].min()), float(row["observed"].max())], row["unit"].item()
         what = ", first component" if row["curve"] else ""
-        marks = [
+        marks: list[Mark] = [
             Line(ends, ends, dashed=True, colour="grey"),
             Points(row["observed"].values, row["predicted"].values, colour=0),
         ]

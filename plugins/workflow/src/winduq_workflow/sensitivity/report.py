@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import xarray as xr
 
-from winduq.findings import Section, Table
+from winduq.findings import Figure, Section, Table
 from winduq.protocols.step import Result
 from winduq_workflow.sensitivity import figures
 from winduq_workflow.sensitivity.doubts import listed, poor_fits
@@ -15,11 +15,11 @@ _MOST_ROWS = 20
 
 
 def describe_sensitivity(result: Result) -> Section:
-    data, title = result.data, f"Sensitivity: {result.data.attrs['step']}"
+    data, title = result.data, "Sensitivity"
     if not data.sizes["output"]:
         return Section(title, [f"No parameter changes {listed(data.attrs['constant'])}, so there is nothing to rank."])
     validation = result.groups.get("validation")
-    items = [
+    items: list[Figure | Table | str] = [
         _method(data, validation),
         *figures.overview(data),
         figures.indices(data),
@@ -49,8 +49,9 @@ def _ranking(data: xr.Dataset) -> Iterator[str]:
     yield f"At their strongest, {listed([_strongest(counted, name) for name in influential[:3]])}."
     if rest:
         it, these = "them" if rest[1:] else "it", "these outputs" if quantities[1:] else quantities[0]
+        subject = f"Each of {listed(rest, 20)}" if rest[1:] else f"The parameter {rest[0]}"
         yield (
-            f"{'Each of ' if rest[1:] else 'The parameter '}{listed(rest, 20)} stays below {threshold} of the variance: "
+            f"{subject} stays below {threshold} of the variance: "
             f"fixing {it} hardly changes {these}, and measuring {these} says little about {it}."
         )
 
@@ -61,14 +62,16 @@ def _strongest(data: xr.Dataset, parameter: str) -> str:
     doubt = f" (unreliable: {poor[output]})" if output in (poor := poor_fits(data)) else ""
     if "coefficient" in data and data["coefficient"].sel(output=output, parameter=parameter) < 0:
         doubt = f", which falls as it rises{doubt}"
-    return f"{parameter} explains {_percent(min(share.max(), 1))} of the variance of {output}{doubt}"
+    verb = "explains" if "total" in data else "explains roughly"
+    return f"{parameter} {verb} {_percent(min(share.max(), 1))} of the variance of {output}{doubt}"
 
 
 def _trust(data: xr.Dataset, validation: xr.Dataset | None) -> Iterator[str]:
     if "r2" in data:
         yield f"The regression explains {_span(data['r2'], _percent)} of the variance (R²)."
     elif validation is not None:
-        yield f"On runs that it has not seen, the surrogate has a Q² of {_span(data['q2'], '{:.3f}'.format)} (1 is perfect)."
+        scores = _span(data["q2"], "{:.3f}".format)
+        yield f"On runs that it has not seen, the surrogate has a Q² of {scores} (1 is perfect)."
 
 
 def _span(scores: xr.DataArray, show: Callable[[float], str]) -> str:

@@ -86,7 +86,7 @@ class Sensitivity:
             for case in layout.cases:
                 cases[case] = analyse(context, table, space, outputs, case)
                 advance(1)
-        about = {"step": context.name, "estimator": name_of(self.estimator), "threshold": self.threshold}
+        about = {"estimator": name_of(self.estimator), "threshold": self.threshold}
         about["surrogate"] = name_of(self._surrogate) if self._surrogate else ""
         about["held"] = [name for name in layout.parameters if name not in space]
         if table is None or self._is_direct:
