@@ -210,11 +210,12 @@ class Aerodynamics:
     """Øye's model, by how its time constant is set."""
     inflow_time_constant: float = 4.0
     """Used where it is constant."""
+    time_step: float = 0.0
+    """Of a deck's own aerodynamics (`DTAero`, or else `DT`), on which its dynamic inflow depends a little."""
     unsteady: bool = True
     """Dynamic stall, by the model of Hansen, Gaunaa and Madsen."""
     unsteady_range: tuple[float, float] = (0.0, 1.0)
     """Where it applies, as fractions of the rotor's radius."""
-    three_quarter_chord: bool = True
     pitching_moment: bool = True
     tower_potential: bool = True
     tower_shadow: bool = False
