@@ -109,12 +109,14 @@ class Emulator:
 
     @cached_property
     def validation(self) -> Validation:
-        """On the held-out runs where there are enough, else by the model's own leave-one-out, else by refitting."""
+        """On the held-out runs if they are enough and vary, else by the model's leave-one-out, else by refitting."""
         runs = self._table.good(held_out=True)
         if self.model is None:
             return Validation("held-out", {}, {})
         if len(np.unique(runs.data["point"])) >= _FEWEST_HELD_OUT:
-            return self._compare("held-out", runs, self.model.predict(runs.matrix(runs.parameters)))
+            held_out = self._compare("held-out", runs, self.model.predict(runs.matrix(runs.parameters)))
+            if not np.isnan(list(held_out.q2.values())).any():
+                return held_out
         runs = self._table.good(held_out=False)
         if isinstance(self.model, CrossValidated):
             return self._compare("leave-one-out", runs, self.model.leave_one_out())
