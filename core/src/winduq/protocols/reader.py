@@ -112,8 +112,11 @@ def _rising(time: Floats, path: Path) -> Floats:
 def _unrounded(time: Floats) -> Floats:
     count = np.arange(time.size)
     slope, resolution = np.polyfit(count, time - time[0], 1)[0], _resolution(time)
-    if np.diff(time).min() > 0 and resolution.max() > 0.9 * slope:
-        return time  # in so coarse a print, a gap would pass for rounding
+    steps = np.diff(time)
+    # Where the print is as coarse as the step, one doubled row or a few gaps would pass for rounding.
+    few_gaps = 0 < steps.min() < 1.1 * resolution.max() and (steps > 1.5 * steps.min()).sum() < 10
+    if few_gaps or (steps == 0).sum() == 1:
+        return time
     for step in (float(f"{slope:.{digits}g}") for digits in range(1, 13)):
         start = time - step * count
         if (start - 0.501 * resolution).max() <= (start + 0.501 * resolution).min():

@@ -10,7 +10,7 @@ def winduq_readers() -> list[Method]:
             "csv",
             "Text tables as loggers and spreadsheets write them, Campbell TOA5 too",
             "winduq_tables._csv:Csv",
-            suffixes=(".csv", ".tsv", ".txt", ".toa5"),
+            suffixes=(".csv", ".tsv", ".txt", ".dat", ".toa5"),
         ),
         Method("xlsx", "A sheet of an Excel workbook", "winduq_tables._excel:Excel", suffixes=(".xlsx", ".xlsm")),
         Method("parquet", "Parquet tables", "winduq_tables._parquet:Parquet", suffixes=(".parquet", ".pq")),

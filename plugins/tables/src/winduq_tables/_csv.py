@@ -10,7 +10,9 @@ from pathlib import Path
 
 import attrs
 import numpy as np
+import xarray as xr
 
+import winduq
 from winduq import InputError, option
 from winduq.arrays import Floats, Integers
 from winduq.protocols.reader import decode, read_bytes
@@ -34,6 +36,13 @@ class Csv(GridReader):
     def __attrs_post_init__(self) -> None:
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError("must be one character, and no quote or line end", "separator")
+
+    def read(self, path: Path) -> xr.Dataset:
+        # Loggers and HAWC2 both end their files in .dat. HAWC2's have no header, and a listing beside them.
+        for listing in (path.with_suffix(".sel"), path.with_suffix(".SEL")):
+            if path.suffix.lower() == ".dat" and listing.is_file():
+                return winduq.read(listing, channels=self.channels)
+        return super().read(path)
 
     def load(self, path: Path, wanted: tuple[str, ...]) -> tuple[list[Column], Integers]:
         text = self._text(read_bytes(path, _LARGEST))

@@ -54,8 +54,7 @@ def find_header(rows: Sequence[Row], line: int | None) -> Header:
     above = _rows_above_data(rows)
     if line is not None:
         above = [rows[0], *(row for row in above[1:] if _looks_like_units(row))]
-    named = [row for row in above if not _looks_like_units(row)] or above[:1]
-    names = max(reversed(named), key=lambda row: len(set(row.cells) - {""}))
+    names = _row_of_names(above)
     below = [row for row in above if row.line > names.line]
     return _header(names, next((row for row in below if _looks_like_units(row)), next(iter(below), None)), above[-1])
 
@@ -99,12 +98,29 @@ def _rows_above_data(rows: Sequence[Row]) -> list[Row]:
     return [first]
 
 
+def _row_of_names(rows: list[Row]) -> Row:
+    """The last of the fullest rows, passing over one that may be the units of a full row just above it."""
+    names = rows[0]
+    for row in rows[1:]:
+        below_names = row.line == names.line + 1 and _fullness(names) >= row.width - (not names[0])
+        if _fullness(row) >= _fullness(names) and not (below_names and _share_of_units(row)):
+            names = row
+    return names
+
+
 def _is_full(row: Row, width: int) -> bool:
     """Whether a row could name this many columns. The first may be an index without a name."""
     return row.width >= width and sum(map(bool, row.cells[:width])) >= min(width, max(2, 0.6 * width)) - (not row[0])
 
 
+def _fullness(row: Row) -> int:
+    return len(set(row.cells) - {""})
+
+
 def _looks_like_units(row: Row) -> bool:
+    return _share_of_units(row) >= 0.5
+
+
+def _share_of_units(row: Row) -> float:
     cells = [cell for cell in row.cells if cell]
-    marked = [cell for cell in cells if bare(cell) != cell or is_known(cell[:40])]
-    return 2 * len(marked) >= len(cells)
+    return sum(bare(cell) != cell or is_known(cell[:40]) for cell in cells) / len(cells)

@@ -22,7 +22,7 @@ def refuse_what_cannot_be_described(deck: Deck) -> None:
         raise file.fault(
             key,
             f"{key} = {file.text(key)} means {what}, which winduq's own turbine model cannot represent. "
-            "The `openfast` simulator runs a deck as it is.",
+            "The `openfast` simulator takes more kinds of deck.",
         )
 
 
