@@ -30,6 +30,7 @@ def aerodynamics(deck: Deck) -> Aerodynamics:
         tangential_drag=aero.flag("TIDrag"),
         skew_factor=_skew_factor(aero),
         dynamic_inflow=_dynamic_inflow(aero),
+        time_step=aero.number("DTAero", deck.main.number("DT", above=0), above=0),
         inflow_time_constant=aero.number("tau1_const", 4.0),
         unsteady=stall_model(aero) != 0,
         unsteady_range=(aero.number("UAStartRad", 0.0), aero.number("UAEndRad", 1.0)),

@@ -97,7 +97,6 @@ def rotor(deck: Deck, blades: tuple[Blade, Blade, Blade]) -> Rotor:
         azimuth=radians(elasto.number("Azimuth")) - up,
         azimuth_up=up,
         speed=elasto.number("RotSpeed", low=0) * pi / 30,
-        pitch=radians(elasto.number("BlPitch(1)")),
     )
 
 
