@@ -93,8 +93,8 @@ def filter_coverage():
 
 @table("validation", "The study of Hirvoas et al. (2020)", long=True)
 def hirvoas_2020(work):
-    """The example `hirvoas-2020`: 100 members and 20 records, in known wind, from the prior of the paper's Table 4. Each
-    row gives the posterior's mean and standard deviation beside the truth.
+    """The example `hirvoas-2020`: 100 members and 20 records, in known wind, from the prior of the paper's Table 4.
+    Each row gives the posterior's mean and standard deviation beside the truth.
     """
     command = winduq("run", EXAMPLES / "hirvoas-2020/study.toml", out=work)
     for noise in (1, 3, 5):

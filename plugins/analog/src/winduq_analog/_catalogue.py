@@ -30,11 +30,10 @@ class Catalogue:
 
     @property
     def note(self) -> str:
-        rows, gaps = self.counts["rows"], self.counts["gaps"]
-        causes = [f"{count:,} {cause}" for cause, count in self.counts.items() if cause not in ("rows", "gaps")]
+        causes = [f"{n:,} {cause}" for cause, n in self.counts.items() if n and cause not in ("rows", "gaps")]
         return (
-            f"The catalogue has {len(self.analogs):,} pairs of states from {rows:,} rows. Rows left out: "
-            f"{', '.join(causes)}. No pair spans one of those, or any of the {gaps:,} gaps in time."
+            f"The catalogue has {len(self.analogs):,} pairs of states from {self.counts['rows']:,} rows. "
+            f"Rows left out: {', '.join(causes) or 'none'}. Gaps in time: {self.counts['gaps']:,}."
         )
 
 

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import attrs
 import numpy as np
 
-from winduq import InputError, option
+from winduq import InputError, inside, option
 from winduq_analog._catalogue import Catalogue, from_logger, from_trajectory
 from winduq_analog._forecast import AnalogForecast, Kernel, Operator
 from winduq_analog._logger import Logger
@@ -44,11 +44,9 @@ class AnalogKalman(EnsembleKalman):
         return cross_validate(candidates)
 
     def _read(self, names: Sequence[str]) -> Catalogue:
-        try:
+        with inside("catalogue"):
             if isinstance(self.catalogue, Path):
                 return from_logger(Logger(file=self.catalogue), names)
             if isinstance(self.catalogue, Logger):
                 return from_logger(self.catalogue, names)
             return from_trajectory(np.asarray(self.catalogue, dtype=float), names)
-        except InputError as error:
-            raise InputError(error.problem, f"catalogue.{error.key}".rstrip(".")) from error

@@ -25,8 +25,8 @@ class Change:
 
     def __str__(self) -> str:
         return (
-            f"{self.parameter} changed from {self.before:.3g} to {self.after:.3g} after record {self.since} "
-            f"(flagged at record {self.record})."
+            f"A change is flagged at record {self.record}: {self.parameter} has gone from {self.before:.3g} to "
+            f"{self.after:.3g} since record {self.since}."
         )
 
 

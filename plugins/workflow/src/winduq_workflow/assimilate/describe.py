@@ -1,20 +1,22 @@
 """An update's findings, in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
 from winduq.findings import Figure, Section, Table
 from winduq_workflow.assimilate import figures
-from winduq_workflow.assimilate.changes import Change, find_changes
+from winduq_workflow.assimilate.changes import find_changes
 from winduq_workflow.assimilate.diagnosis import combined, lasting, uninformed
 
 
 def describe(data: xr.Dataset) -> Section:
     walking = data["updated"].values[data["walks"].values].tolist()
     changes = find_changes(data, walking)
-    findings = [*_changes(changes, walking), *_parameters(data), *_loads(data), *_twin(data)]
+    # A change is among the step's warnings, which stand beside the findings.
+    steady = [f"No change was found in {' or '.join(walking)}."] if walking and not changes else []
+    findings = [*_parameters(data), *steady, *_loads(data), *_twin(data)]
     items: list[Figure | Table] = [
         figures.estimates(data),
         *figures.densities(data),
@@ -27,18 +29,12 @@ def describe(data: xr.Dataset) -> Section:
     return Section("What the measurements say", findings, [data.attrs["method"], *items])
 
 
-def _changes(changes: Sequence[Change], walking: Sequence[str]) -> Iterator[str]:
-    yield from map(str, changes)
-    if walking and not changes:
-        yield f"No change was found in {' or '.join(walking)}."
-
-
 def _parameters(data: xr.Dataset) -> Iterator[str]:
     unknown, last = uninformed(data), data.isel(record=-1)
     for name in (name for name in lasting(data) if name not in unknown):
         one = last.sel(updated=name)
-        narrower = float(one["prior_std"] / one["std"])
-        yield f"{name} is {_with_interval(one, 'mean', '', 'unit')}, {_rounded(narrower, 2)} times surer than before."
+        narrower = _rounded(float(one["prior_std"] / one["std"]), 2)
+        yield f"{name} is {_with_interval(one, 'mean', '', 'unit')}, {narrower} times narrower than the prior."
     if unknown:
         yield f"The measurements say little about {', '.join(unknown)}."
     for first, second, correlation in combined(data):

@@ -1,7 +1,6 @@
 """The errors that a user states: the sensors' and the model's."""
 
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 
 import attrs
 import numpy as np
@@ -26,15 +25,6 @@ def check_levels(levels: Level, known: Collection[str], key: str, highest: float
             raise InputError(f"must be a standard deviation of 0 or more, not {value:g}", place)
         if value > highest:
             raise InputError(f"is a ratio, so {value:g} is too large: write {value / 100:g} for {value:g} %", place)
-
-
-@contextmanager
-def within(key: str) -> Iterator[None]:
-    """Place any bad input found in the block under the option `key`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.problem, f"{key}.{error.key}".rstrip(".")) from error
 
 
 def magnitude(values: Floats, unit: str) -> Floats:

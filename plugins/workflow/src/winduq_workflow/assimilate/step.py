@@ -6,7 +6,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from winduq import InputError, Parameter, Space, option, suggest
+from winduq import InputError, Parameter, Space, inside, option, suggest
 from winduq.damage import SNCurve
 from winduq.findings import Section
 from winduq.protocols import Feature, Filter
@@ -14,7 +14,7 @@ from winduq.protocols.filter import Forecast, Forecaster
 from winduq.protocols.simulator import find_input
 from winduq.protocols.step import Context, Request, Result
 from winduq_workflow.assimilate.describe import describe
-from winduq_workflow.assimilate.errors import Errors, Level, check_levels, level, within
+from winduq_workflow.assimilate.errors import Errors, Level, check_levels, level
 from winduq_workflow.assimilate.history import go_through
 from winduq_workflow.assimilate.loads import choose_loads, virtual_loads
 from winduq_workflow.assimilate.motion import Motion
@@ -71,7 +71,7 @@ class Assimilate:
         check_levels(self.model_error, context.outputs, "model_error", highest=1)
         table = self._table(context)
         updater = self._updater(context, table)
-        with within("measurements"):
+        with inside("measurements"):
             if isinstance(self.measurements, Twin):
                 self.measurements.check(updater)
             else:
@@ -123,7 +123,7 @@ class Assimilate:
                 raise InputError(f"reaches outside the valid range, {spec.low:g} to {spec.high:g}", f"prior.{name}")
 
     def _table(self, context: Context) -> Measurements | None:
-        with within("measurements"):
+        with inside("measurements"):
             path = self.measurements
             return None if isinstance(path, Twin) else Measurements.read(path, context, lenient=True)
 
@@ -162,7 +162,7 @@ class Assimilate:
         return {name: context.outputs[name] for name in names}
 
     def _forecast(self, space: Space) -> Forecast | None:
-        with within("filter"):
+        with inside("filter"):
             return self.filter.learn(space.names) if isinstance(self.filter, Forecaster) else None
 
     def _seeds(self, parameters: int) -> int:

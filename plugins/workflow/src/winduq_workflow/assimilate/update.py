@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from winduq import RunError
+from winduq import RunError, inside
 from winduq.arrays import Floats, Integers
 from winduq.protocols import Feature, Filter
 from winduq.protocols.filter import Predict
@@ -14,7 +14,7 @@ from winduq.protocols.simulator import Traits
 from winduq.protocols.step import Context
 from winduq.units import convert
 from winduq_workflow.assimilate.comparison import SURPRISE, Comparison
-from winduq_workflow.assimilate.errors import Errors, within
+from winduq_workflow.assimilate.errors import Errors
 from winduq_workflow.assimilate.members import MEMBER_SEEDS, Members, Runs
 from winduq_workflow.assimilate.motion import Motion, widened
 from winduq_workflow.assimilate.records import Record
@@ -93,7 +93,7 @@ class Updater:
         trusted = {}
         for name, value in record.observed.items():
             if not set(faint) & set(self.features[name].channels):
-                with within("measurements"):
+                with inside("measurements"):
                     unit = runs.outputs[name].attrs.get("units", "")
                     trusted[name] = np.asarray(convert(value, record.units.get(name, ""), unit))
         return trusted
@@ -108,7 +108,11 @@ class Updater:
         column = max(jumps, key=lambda each: jumps[each][1], default=None)
         if column is None or jumps[column][1] < SURPRISE:
             return None
-        return widened(comparison.ensemble, column, min(abs(jumps[column][0]), _WIDEST_JUMP), rng)
+        step, significance = np.clip(jumps[column][0], -_WIDEST_JUMP, _WIDEST_JUMP), jumps[column][1]
+        # Three standard errors wide at least, or the update that follows would count this record twice.
+        moved = widened(comparison.ensemble, column, abs(step) * max(3 / significance, 1 / 4), rng)
+        moved[:, column] += step
+        return moved
 
     def _problem(self, comparison: Comparison, members: Members, first: Floats) -> tuple[Predict, Floats]:
         """What the filter is given. A stochastic simulator's scatter is moved from the predictions into the error."""

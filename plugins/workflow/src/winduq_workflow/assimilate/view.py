@@ -50,11 +50,11 @@ class View:
     ) -> "View":
         parts, values, covariances, biases = [], [], [], []
         for name, measured in observed.items():
-            part, variance, size = _prepare(name, measured, runs, errors)
+            part, seen, variance, size = _prepare(name, measured, runs, errors)
             if len(variance) > 1:
                 part = attrs.evolve(part, basis=_components(part, runs, variance, components))
             parts.append(part)
-            values.append(part.points(measured[None])[0] @ part.basis)
+            values.append(seen @ part.basis)
             covariances.append(part.basis.T * variance @ part.basis)
             biases.append(np.outer([each == name for each in biased], level(errors.model, name) * size @ part.basis))
         if not parts:
@@ -72,8 +72,8 @@ class View:
         return np.hstack([np.empty((outputs.sizes["run"], 0)), *blocks])
 
 
-def _prepare(name: str, measured: Floats, runs: Runs, errors: Errors) -> tuple[_Part, Floats, Floats]:
-    """The output before any reduction, the stated variance of each point, and the size that a bias is relative to."""
+def _prepare(name: str, measured: Floats, runs: Runs, errors: Errors) -> tuple[_Part, Floats, Floats, Floats]:
+    """The output before any reduction and, for each point, its value, its stated variance, and what a bias scales."""
     output, present = runs.outputs[name], np.isfinite(measured).ravel()
     unit = output.attrs.get("units", "")
     plain = _Part(name, present, False, np.ones((1, 1)))
@@ -83,10 +83,14 @@ def _prepare(name: str, measured: Floats, runs: Runs, errors: Errors) -> tuple[_
     noise = np.hypot(level(errors.noise, name) * magnitude(typical, unit), level(errors.absolute_noise, name))
     # A spectrum spans decades, and its scatter grows with its level.
     log = output.ndim > 1 and not unit.startswith("log10") and (predicted > 0).all() and (seen > 0).all()
-    noise, size = (noise / typical, np.ones_like(seen)) if log else (noise, magnitude(seen, unit))
+    size = magnitude(seen, unit)
+    if log:
+        noise, size = noise / typical, np.ones_like(seen)
+        # Noise lowers the mean of a logarithm: slightly, but alike at every point and in every record.
+        seen = np.log(seen) + np.minimum(noise, 0.5) ** 2 / 2
     floor = _ROUNDING * np.where(log | (typical == 0), 1, typical)
     variance = noise**2 + (_CHANGING_SHARE * level(errors.model, name) * size) ** 2 + floor**2
-    return attrs.evolve(plain, log=bool(log)), variance, size
+    return attrs.evolve(plain, log=bool(log)), seen, variance, size
 
 
 def _components(part: _Part, runs: Runs, variance: Floats, count: int) -> Floats:
