@@ -141,6 +141,7 @@ def test_minus_999_is_data_in_a_load_that_passes_through_it(saved):
         ("1,2\n3,4\n", "line 1 holds values"),
         ("a,b\n1,2\n3,about 4\n5,6\n", "line 3: 'about 4' in the column 'b' is not a number"),
         ("a,b\n1,about 2\n3,4\n5,6\n", "line 2: 'about 2'"),
+        ("file,b\nx,about 2\ny,4\nz,6\n", "line 2: 'about 2'"),
         ("a,b\n1,2\n3,4\n5", "line 4 has 1 fields.*cut off"),
         ("a,b\n1,2\n3,4,5\n5,6\n7,8\n", "line 3 has 3 fields"),
         ("a,b\n1,5,2,5\n3,5,4,5\n", "fields|names each column"),
@@ -156,6 +157,12 @@ def test_minus_999_is_data_in_a_load_that_passes_through_it(saved):
 def test_what_is_wrong_or_in_doubt_is_named(saved, text, message):
     with pytest.raises(InputError, match=f"table.csv.*(?:{message})"):
         winduq.read_table(saved(text))
+
+
+@pytest.mark.parametrize("text", ["time\n03/05/2024 10:00\n03/05/2024 10:10", "day,time\n3/5/24,10:00\n3/5/24,10:10"])
+def test_one_day_in_doubt_gives_intervals_and_no_date(saved, text):
+    table = winduq.read_table(saved(text))
+    assert (list(table), table.time.values.tolist(), table.time.units) == (["time"], [0, 600], "s")
 
 
 def test_options_settle_doubts(saved):

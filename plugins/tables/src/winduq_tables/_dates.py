@@ -38,6 +38,8 @@ def to_dates(cells: Sequence[str], day_first: bool | None) -> NDArray[Any]:
         return _microseconds(clock)
     orders = (True, False) if day_first is None else (day_first,)
     readings = [_midnights(days, order) + clock for order in orders]
+    if len(set(days) - {""}) == 1 and abs(np.nansum(readings[0] - readings[-1])) > 0 and "." not in max(days):
+        return _microseconds(clock)  # which day it is stays in doubt, but no interval does
     return np.datetime64(0, "us") + _microseconds(_likelier(readings, days))
 
 
@@ -94,8 +96,8 @@ def _likelier(readings: list[NDArray[Any]], days: list[str]) -> NDArray[Any]:
     if len(readings) == 1 or faults[0] != faults[1]:
         return readings[int(np.argmin(faults))]
     written = sorted(set(days) - {""})
-    # Points are used with the day first only. Within one day, the order changes no interval.
-    if "." in written[0] or len(written) == 1 or np.array_equal(readings[0], readings[1], equal_nan=True):
+    # Points are used with the day first only.
+    if "." in written[0] or np.array_equal(readings[0], readings[1], equal_nan=True):
         return readings[0]
     unbroken = [each for each in readings if np.nanmax(np.abs(np.diff(each)), initial=0) < _DAY_SECONDS]
     if len(unbroken) == 1:

@@ -84,9 +84,12 @@ def _rows_above_data(rows: Sequence[Row]) -> list[Row]:
     block: list[Row] = []
     for row in rows if typed else ():
         cells = [row[at] for at in typed if not is_blank(row[at])]
-        if cells and not any(map(is_value, cells)):
+        named = any(_is_full(each, width) for each in block)
+        # Below a row of names, `about 13.5` is a faulty value, and no name.
+        faulty = named and all(any(map(is_number, cell.split())) for cell in cells)
+        if cells and not faulty and not any(map(is_value, cells)):
             block.append(row)
-        elif any(_is_full(each, width) for each in block):
+        elif named:
             if cells or not _looks_like_units(row) or not any(row[at] for at in typed):
                 return block
             block.append(row)

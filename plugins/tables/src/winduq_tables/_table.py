@@ -53,7 +53,7 @@ class TableReader(SeriesReader, ABC):
 
     def read_table(self, path: Path) -> xr.Dataset:
         columns, lines = self._columns(path, ())
-        columns = [_as_dates(column, longest_step=np.inf) for column in columns]
+        columns = [_as_seconds(_as_dates(column, longest_step=np.inf)) for column in columns]
         variables = {
             "row_" if column.name == "row" else column.name: ("row", column.values, {"units": column.unit})
             for column in columns
@@ -104,15 +104,14 @@ class TableReader(SeriesReader, ABC):
             return self.dt * np.arange(rows, dtype=float)
         if clock is None:
             return None
-        values = _as_dates(clock, longest_step=1e-4).values
+        clock = _as_seconds(_as_dates(clock, longest_step=1e-4))
+        values = clock.values
         if values.dtype.kind == "M":
             return (values - values[~np.isnat(values)].min(initial=np.datetime64("2262-01-01"))) / _SECOND
-        if values.dtype.kind == "m":
-            return np.unwrap((values - values[0]) / _SECOND, period=86400)
         if values.dtype.kind != "f":
             raise InputError(f"{path}: the column '{clock.name}' holds text such as {values[0]!r:.40}, not times")
         try:
-            return convert(values, clock.unit, "s")
+            return convert(values, clock.unit.strip("-"), "s")
         except InputError as error:
             raise InputError(f"{path}, column '{clock.name}': {error.problem}") from error
 
@@ -143,6 +142,16 @@ def _as_dates(column: Column, longest_step: float) -> Column:
     return attrs.evolve(column, values=dates.astype("datetime64[us]"))
 
 
+def _as_seconds(column: Column) -> Column:
+    """Times of day, which may pass midnight, as seconds from the first. Any other column passes."""
+    if column.kind != "m":
+        return column
+    seconds = column.values / _SECOND
+    known = seconds[np.isfinite(seconds)]
+    seconds[np.isfinite(seconds)] = known - known[:1] + 86400 * np.cumsum(np.diff(known, prepend=known[:1]) < -43200)
+    return Column(column.name, "s", seconds)
+
+
 def _distinct(columns: list[Column], path: Path) -> list[Column]:
     kept: dict[str, Column] = {}
     for column in columns:
@@ -154,9 +163,13 @@ def _distinct(columns: list[Column], path: Path) -> list[Column]:
 
 def _with_clock_joined(columns: list[Column]) -> list[Column]:
     """A column of days and one of times of day become one, under the name of the second."""
-    clocks = [column for column in columns if column.kind == "m"]
-    days = [each for each in columns if each.kind == "M" and not (each.values > each.values.astype("M8[D]")).any()]
+    clocks = [column for column in columns if column.kind == "m" and not _is_days(column)]
+    days = list(filter(_is_days, columns))
     if len(clocks) != 1 or len(days) != 1:
         return columns
     joined = Column(clocks[0].name, "", days[0].values + clocks[0].values)
     return [joined if column is clocks[0] else column for column in columns if column is not days[0]]
+
+
+def _is_days(column: Column) -> bool:
+    return column.kind in "Mm" and not (column.values > column.values.astype(f"{column.kind}8[D]")).any()
