@@ -8,6 +8,9 @@ from scipy.signal import welch
 
 import winduq
 from winduq.protocols.dynamics import DynamicsModel, ExtrapolationWarning, Record
+from winduq_lpv._regression import gram
+from winduq_lpv._signals import Signals
+from winduq_lpv._synthesis import first_faithful, stationary_std
 
 WINDS = np.repeat(np.linspace(6, 18, 7), 15)
 
@@ -30,8 +33,8 @@ def test_a_known_periodic_system_is_recovered(system, model):
         modes = model.modes({"wind_speed": wind})
         modes = modes.isel(mode=modes["share"].values > 0.3)
         assert modes["frequency"].values == pytest.approx(system.frequencies(wind), rel=0.003)
-        # Damping from records of 150 s is biased upward.
-        assert modes["damping"].values == pytest.approx(system.dampings, abs=0.005)
+        # In records as short as 150 s, removing the rotor's harmonics flattens a peak that lies on one.
+        assert modes["damping"].values == pytest.approx(system.dampings, rel=0.25)
         assert modes["channel"].values.tolist() == ["tower", "edge"]
 
 
@@ -169,3 +172,24 @@ def test_openfasts_side_to_side_tower_frequency_is_found(shared, run):
     found = modes["frequency"].values[modes["share"].where(modes["channel"] == "TwrBsMxt").argmax("mode")]
     frequency, density = welch(series["TTDspSS"].values, 20, nperseg=4000, nfft=2**16)
     assert found == pytest.approx(frequency[np.where(frequency > 0.25, density, 0).argmax()], rel=0.02)
+
+
+def test_an_unstable_mean_model_gives_way_to_a_faithful_one(system):
+    true = system.matrices(10)
+    std = system.records([10], seed=0, samples=30000)[0].series["tower"].values.std()
+    expected = stationary_std(true, np.eye(2), period=52)
+    assert expected[0] == pytest.approx(std, rel=0.06)
+    assert first_faithful([1.1 * true, 0.9 * true, true], np.eye(2), 52, expected) is true
+    with pytest.raises(winduq.RunError, match="unstable"):
+        first_faithful([1.1 * true], np.eye(2), 52, expected)
+
+
+@pytest.mark.parametrize("harmonics", [0, 1, 3])
+def test_the_gram_matrix_is_that_of_the_full_regression_matrix(harmonics):
+    rng = np.random.default_rng(0)
+    y, azimuth = rng.normal(size=(700, 2)).astype("f4"), rng.uniform(0, 50, 700)
+    waves = [np.ones(700), *(wave(k * azimuth) for k in range(1, harmonics + 1) for wave in (np.cos, np.sin))]
+    rows = np.array(
+        [[*(f[t] * y[t - lag, c] for lag in (1, 2, 3) for f in waves for c in (0, 1)), *y[t]] for t in range(3, 700)]
+    )
+    assert gram(Signals(y, azimuth, harmonics, np.empty(0)), 3) == pytest.approx(rows.T @ rows, abs=1e-9)

@@ -1,13 +1,16 @@
 """The second stage of the fit: from each record's own parameters to their trends, spread and thresholds."""
 
+from functools import partial
+
 import attrs
 import numpy as np
 
 from winduq import InputError
 from winduq.arrays import Floats
 from winduq_lpv._model import DISTANCES, Trends
-from winduq_lpv._population import Population, Sample, best_shrinkage, deal_folds
-from winduq_lpv._regression import Reduction, fit_record, least_squares, time_invariant_gram
+from winduq_lpv._parallel import in_parallel
+from winduq_lpv._population import Population, best_weight, deal_folds
+from winduq_lpv._regression import Estimate, Reduction, least_squares, time_invariant_gram
 from winduq_lpv._signals import Signals
 from winduq_lpv._splines import Splines
 from winduq_lpv._thresholds import log_thresholds
@@ -34,16 +37,26 @@ class Baseline:
 
 def fit_population(
     baseline: Baseline, reduction: Reduction, splines: Splines, confidence: float
-) -> tuple[Population, Floats, float]:
-    """The population, the spline coefficients of its log thresholds, and the shrinkage that was chosen."""
-    fits = [fit_record(*reduction.project(signals)) for signals in baseline.signals]
+) -> tuple[Population, Floats]:
+    """The population, and the spline coefficients of its log thresholds."""
+    estimates = in_parallel(lambda signals: Estimate.fit(*reduction.project(signals)), baseline.signals)
     basis = splines.basis(baseline.points)
-    sample = Sample(basis, *map(np.array, zip(*fits, strict=True)))
-    shrinkage, thresholds = 1.0, np.full((basis.shape[1], len(DISTANCES)), np.nan)
-    if len(basis) >= FEWEST_RECORDS:
-        shrinkage, distances = _cross_validate(baseline, reduction, splines, sample)
-        thresholds = log_thresholds(splines, basis, distances, confidence)
-    return Population.fit(splines, sample, shrinkage), thresholds, shrinkage
+    if len(basis) < FEWEST_RECORDS:
+        return Population.fit(splines, basis, estimates, 1), np.full((basis.shape[1], len(DISTANCES)), np.nan)
+    if len({each.parameters.tobytes() for each in estimates}) < len(estimates):
+        raise InputError("the baseline holds the same series twice, which would make its thresholds too low")
+
+    def distances(population: Population, index: int) -> tuple[float, float]:
+        prediction, _ = population.prediction_distance(basis[index], *reduction.project(baseline.signals[index]))
+        return population.parameter_distance(basis[index], estimates[index]), prediction
+
+    folds = deal_folds(baseline.seeds)
+    weight = best_weight(splines, basis, estimates, folds)
+    held_out = np.empty((len(basis), len(DISTANCES)))
+    for kept, held in folds:
+        population = Population.fit(splines, basis[kept], [estimates[index] for index in kept], weight)
+        held_out[held] = in_parallel(partial(distances, population), held)
+    return Population.fit(splines, basis, estimates, weight), log_thresholds(splines, basis, held_out, confidence)
 
 
 def fit_trends(baseline: Baseline, splines: Splines, thresholds: Floats, order: int, rate: float) -> Trends:
@@ -54,24 +67,11 @@ def fit_trends(baseline: Baseline, splines: Splines, thresholds: Floats, order: 
     order = max(min(max(order, _TIME_INVARIANT_ORDER), min(lengths) // (_SAMPLES_PER_COEFFICIENT * channels)), 1)
     quantities = (
         [each.periodic_mean for each in records],
+        [np.log(each.values.std(axis=0, dtype=float)) for each in records],
         [least_squares(time_invariant_gram(each, order), channels) for each in records],
         [(each.azimuth[-1] - each.azimuth[0]) * rate / (len(each.azimuth) - 1) for each in records],
     )
-    mean, time_invariant, speed = (np.tensordot(inverse @ basis.T, np.array(each), 1) for each in quantities)
-    return Trends(mean, time_invariant, speed, thresholds, inverse, min(lengths), max(lengths))
-
-
-def _cross_validate(baseline: Baseline, reduction: Reduction, splines: Splines, sample: Sample) -> tuple[float, Floats]:
-    """The best shrinkage, and each record's distances from a population that was fitted without it."""
-    if len(np.unique(sample.parameters, axis=0)) < len(sample.parameters):
-        raise InputError("the baseline holds the same series twice, which would make its thresholds too low")
-    folds = deal_folds(baseline.seeds)
-    shrinkage = best_shrinkage(splines, sample, folds)
-    distances = np.empty((len(sample.basis), len(DISTANCES)))
-    for kept, held in folds:
-        population = Population.fit(splines, sample[kept], shrinkage)
-        for index in held:
-            basis, projected = sample.basis[index], reduction.project(baseline.signals[index])
-            parameter = population.parameter_distance(basis, sample.parameters[index])
-            distances[index] = parameter, population.prediction_distance(basis, *projected)[0]
-    return shrinkage, distances
+    mean, log_std, time_invariant, speed = (np.tensordot(inverse @ basis.T, np.array(each), 1) for each in quantities)
+    return Trends(
+        mean, log_std, time_invariant, speed, thresholds, baseline.points, inverse, min(lengths), max(lengths)
+    )

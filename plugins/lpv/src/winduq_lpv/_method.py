@@ -70,13 +70,12 @@ class LpvVar:
         self._check_samples(baseline.signals, order)
         reduction, explained = Reduction.fit(baseline.signals, order, self.components)
         splines = Splines.spanning(self.splines, baseline.points)
-        population, thresholds, shrinkage = fit_population(baseline, reduction, splines, self.confidence)
+        population, thresholds = fit_population(baseline, reduction, splines, self.confidence)
         trends = fit_trends(baseline, splines, thresholds, order, self.rate)
         diagnostics["explained"] = xr.DataArray(explained, {"component": np.arange(1, len(explained) + 1)})
         diagnostics.attrs = {
             "chosen_order": order,
             "chosen_components": reduction.directions.shape[1],
-            "shrinkage": shrinkage,
             "confidence": self.confidence,
             "structure": (
                 f"order {order} at {self.rate:g} Hz with {2 * self.harmonics + 1} functions of azimuth; "

@@ -15,16 +15,17 @@ from winduq.protocols.dynamics import Assessment, ExtrapolationWarning, Record
 from winduq_lpv._file import write_parts
 from winduq_lpv._modes import find_modes
 from winduq_lpv._population import Population
-from winduq_lpv._regression import Reduction, fit_record
+from winduq_lpv._regression import Estimate, Reduction
 from winduq_lpv._signals import Layout, Signals, rotor_basis
 from winduq_lpv._splines import Splines, as_point
-from winduq_lpv._synthesis import recurse
+from winduq_lpv._synthesis import first_faithful, recurse
 
 DISTANCES = ("parameters", "predictions")
 # Six decay times of a tower mode with 1 % damping at 0.3 Hz.
 _START_UP = 320.0
 _MOST_SYNTHESISED = 5_000_000
 _LENGTH_TOLERANCE = 0.2
+_NEIGHBOURS = 12
 
 
 @attrs.frozen(eq=False)
@@ -32,12 +33,15 @@ class Trends:
     """Further quantities as spline coefficients along the first axis, and what the baseline covers."""
 
     periodic_mean: Floats
+    log_std: Floats
     time_invariant: Floats
     """The coefficients of the best autoregression that does not know the azimuth."""
     rotor_speed: Floats
     """rad/s."""
     log_thresholds: Floats
     """NaN where there were too few records."""
+    points: Floats
+    """The records' conditions."""
     inverse_gram: Floats
     shortest: int
     longest: int
@@ -70,7 +74,7 @@ class LpvModel:
         signals, point = prepare(record, self.layout, self.splines.names, shortest(*self._size))
         basis, reason = self._locate(point)
         components, unexplained = self.reduction.project(signals)
-        parameter = self.population.parameter_distance(basis, fit_record(components, unexplained)[0])
+        parameter = self.population.parameter_distance(basis, Estimate.fit(components, unexplained))
         prediction, ratios = self.population.prediction_distance(basis, components, unexplained)
         return Assessment(
             dict(zip(DISTANCES, (parameter, prediction), strict=True)),
@@ -98,7 +102,7 @@ class LpvModel:
         )
 
     def synthesise(self, conditions: Mapping[str, float], duration: float, rng: np.random.Generator) -> xr.Dataset:
-        """A new series from the mean model in these conditions, with the rotor at its mean speed."""
+        """A new series in these conditions, with the rotor at its mean speed."""
         layout, basis = self.layout, self._basis(conditions)
         if not 1 <= duration * layout.rate <= _MOST_SYNTHESISED:
             raise InputError(f"must be from {1 / layout.rate:g} to {_MOST_SYNTHESISED / layout.rate:g} s", "duration")
@@ -107,8 +111,8 @@ class LpvModel:
         rotor = rotor_basis(azimuth, layout.harmonics)
         noise = rng.standard_normal((len(time), len(layout.channels)))
         innovations = noise @ np.linalg.cholesky(self.population.innovations(basis)).T
-        values = recurse(self.reduction.matrices(basis @ self.population.mean), rotor, innovations)
-        values += rotor @ np.tensordot(basis, self.trends.periodic_mean, 1)
+        values = recurse(self._faithful_matrices(conditions, basis), rotor, innovations)
+        values += rotor_basis(azimuth, layout.mean_harmonics) @ np.tensordot(basis, self.trends.periodic_mean, 1)
         columns = zip(self.reads, [*values.T, np.degrees(azimuth) % 360], [*layout.units, "deg"], strict=False)
         variables = {name: ("time", column[time >= 0], {"units": unit}) for name, column, unit in columns}
         return xr.Dataset(variables, {"time": ("time", time[time >= 0], {"units": "s"})})
@@ -121,6 +125,19 @@ class LpvModel:
     @property
     def _size(self) -> tuple[int, int]:
         return self.reduction.order, self.reduction.directions.shape[1]
+
+    def _faithful_matrices(self, conditions: Mapping[str, float], basis: Floats) -> Floats:
+        """The mean model if its series are of the right size, and else the own model of a record nearby."""
+        offsets = self.trends.points - as_point(self.splines.names, conditions)
+        # A condition that needs more splines is one along which the dynamics change faster.
+        spans = np.maximum(np.ptp(self.trends.points, axis=0), 1e-100) / self.splines.sizes
+        nearest = np.linalg.norm(np.clip(offsets / spans, -1e6, 1e6), axis=1).argsort(kind="stable")[:_NEIGHBOURS]
+        candidates = map(self.reduction.matrices, [basis @ self.population.mean, *self.population.members[nearest]])
+        speed = abs(basis @ self.trends.rotor_speed)
+        period = round(2 * np.pi * self.layout.rate / speed) if self.layout.harmonics else 1
+        return first_faithful(
+            candidates, self.population.innovations(basis), period, np.exp(basis @ self.trends.log_std)
+        )
 
     def _locate(self, point: Floats) -> tuple[Floats, str]:
         """The spline basis at `point`, and why the baseline does not cover it."""
@@ -147,7 +164,7 @@ class LpvModel:
 
 def shortest(order: int, components: int) -> int:
     """The fewest samples from which a record's parameters are worth estimating."""
-    return order + max(5 * components, 50)
+    return order + max(5 * components, 200)
 
 
 def prepare(record: Record, layout: Layout, names: tuple[str, ...], samples: int) -> tuple[Signals, Floats]:

@@ -1,77 +1,75 @@
 """How the parameters of healthy records vary with the conditions and about that trend, and distances from them."""
 
+import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import attrs
 import numpy as np
 from scipy.linalg import solve_triangular
 
 from winduq.arrays import Floats, Integers
+from winduq_lpv._regression import Estimate
 from winduq_lpv._splines import Splines
 
-_SHRINKAGES = np.geomspace(0.003, 1, 25)
+_WEIGHTS = (0.03, 0.1, 0.2, 0.35, 0.6, 1.0)
 _MOST_FOLDS = 10
+_TRIALS_PER_FOLD = 8
 
 
 @attrs.frozen(eq=False)
-class Sample:
-    """What each record of the baseline gave, along the first axis."""
-
-    basis: Floats
-    parameters: Floats
-    innovations: Floats
-    """Covariance matrices."""
-
-    def __getitem__(self, chosen: Integers) -> "Sample":
-        return Sample(self.basis[chosen], self.parameters[chosen], self.innovations[chosen])
-
-
-@attrs.frozen(eq=False, slots=False)
 class Population:
     """Parameters are N(g @ mean, covariance) for the spline basis g. Innovations have variances exp(g @ log_variance)."""
 
     mean: Floats
     covariance: Floats
+    """Between records. It has no more rank than there were records, so distances add a record's sampling covariance."""
     log_variance: Floats
     correlation: Floats
+    members: Floats
+    """The records' own parameters."""
 
     @classmethod
-    def fit(cls, splines: Splines, sample: Sample, shrinkage: float) -> "Population":
-        """`shrinkage` is the share by which the correlations between parameters are pulled towards 0."""
-        smoother = splines.inverse_gram(sample.basis) @ sample.basis.T
-        mean = smoother @ sample.parameters
-        residuals = sample.parameters - sample.basis @ mean
-        covariance = residuals.T @ residuals / max(len(residuals) - len(smoother), 1)
-        covariance = (1 - shrinkage) * covariance + shrinkage * np.diag(covariance.diagonal())
-        variances = sample.innovations.diagonal(axis1=1, axis2=2)
-        correlation = (sample.innovations / np.sqrt(variances[:, :, None] * variances[:, None, :])).mean(axis=0)
-        return cls(mean, covariance, smoother @ np.log(variances), correlation)
+    def fit(cls, splines: Splines, basis: Floats, estimates: Sequence[Estimate], weight: float) -> "Population":
+        """`weight` is the share of the parameters' scatter about their trend that is taken to lie between records."""
+        parameters = np.array([each.parameters for each in estimates])
+        innovations = np.array([each.innovations for each in estimates])
+        smoother = splines.inverse_gram(basis) @ basis.T
+        mean = smoother @ parameters
+        residuals = parameters - basis @ mean
+        scatter = residuals.T @ residuals / max(len(residuals) - len(smoother), 1)
+        variances = innovations.diagonal(axis1=1, axis2=2)
+        correlation = (innovations / np.sqrt(variances[:, :, None] * variances[:, None, :])).mean(axis=0)
+        return cls(mean, weight * scatter, smoother @ np.log(variances), correlation, parameters)
 
     def innovations(self, basis: Floats) -> Floats:
         std = np.exp(basis @ self.log_variance / 2)
         return self.correlation * np.outer(std, std)
 
-    def parameter_distance(self, basis: Floats, parameters: Floats) -> float:
+    def parameter_distance(self, basis: Floats, estimate: Estimate) -> float:
         """(ϑ − ϑ₀)ᵀ Σ⁻¹ (ϑ − ϑ₀), Eq. 6a of the paper."""
-        whitened = solve_triangular(self._factor, parameters - basis @ self.mean, lower=True)
-        return float(whitened @ whitened)
+        return _gaussian(estimate.parameters - basis @ self.mean, self.covariance + estimate.sampling_covariance)[0]
 
     def prediction_distance(self, basis: Floats, components: Floats, unexplained: Floats) -> tuple[float, Floats]:
         """The mean of εᵀ (Σ_w + φᵀ Σ φ)⁻¹ ε over time (Eq. 6b), and each channel's mean of ε² over its variance."""
         size, channels = components.shape[1], unexplained.shape[1]
         errors = unexplained - components @ (basis @ self.mean).reshape(size, channels)
         spread = np.tile(self.innovations(basis), (len(errors), 1, 1))
-        blocks = self.covariance.reshape(size, channels, size, channels)
+        # The costliest sums of a test. Single precision is ample for them, once each channel's scale is taken out.
+        std = np.sqrt(spread[0].diagonal())
+        blocks = (self.covariance.reshape(size, channels, size, channels) / std[:, None, None] / std).astype(np.float32)
+        single = components.astype(np.float32)
         for a, b in zip(*np.triu_indices(channels), strict=True):
-            spread[:, a, b] += np.vecdot(components @ np.ascontiguousarray(blocks[:, a, :, b]), components)
+            spread[:, a, b] += std[a] * std[b] * np.vecdot(single @ np.ascontiguousarray(blocks[:, a, :, b]), single)
             spread[:, b, a] = spread[:, a, b]
         distance = np.vecdot(errors, np.linalg.solve(spread, errors[:, :, None])[:, :, 0]).mean()
         return float(distance), (errors**2 / spread.diagonal(axis1=1, axis2=2)).mean(axis=0)
 
-    @cached_property
-    def _factor(self) -> Floats:
-        return np.linalg.cholesky(self.covariance)
+
+def _gaussian(deviation: Floats, covariance: Floats) -> tuple[float, float]:
+    """The squared Mahalanobis distance, and the covariance's log determinant."""
+    factor = np.linalg.cholesky(covariance)
+    whitened = solve_triangular(factor, deviation, lower=True)
+    return float(whitened @ whitened), 2 * float(np.log(factor.diagonal()).sum())
 
 
 def deal_folds(seeds: Sequence[int | None]) -> list[tuple[Integers, Integers]]:
@@ -87,14 +85,15 @@ def deal_folds(seeds: Sequence[int | None]) -> list[tuple[Integers, Integers]]:
     return [(np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)) for fold in np.unique(folds)]
 
 
-def best_shrinkage(splines: Splines, sample: Sample, folds: Sequence[tuple[Integers, Integers]]) -> float:
-    """The shrinkage under which held-out records are likeliest."""
-    deviance = np.zeros(len(_SHRINKAGES))
+def best_weight(
+    splines: Splines, basis: Floats, estimates: Sequence[Estimate], folds: Sequence[tuple[Integers, Integers]]
+) -> float:
+    """The weight of the scatter under which held-out records are likeliest."""
+    deviance = np.zeros(len(_WEIGHTS))
     for kept, held in folds:
-        population = Population.fit(splines, sample[kept], 0)
-        std = np.sqrt(population.covariance.diagonal())
-        variances, axes = np.linalg.eigh(population.covariance / np.outer(std, std))
-        scores = (sample.parameters[held] - sample.basis[held] @ population.mean) / std @ axes
-        shrunk = np.outer(1 - _SHRINKAGES, variances) + _SHRINKAGES[:, None]
-        deviance += len(held) * np.log(shrunk).sum(axis=1) + (1 / shrunk) @ (scores**2).sum(axis=0)
-    return float(_SHRINKAGES[deviance.argmin()])
+        population = Population.fit(splines, basis[kept], [estimates[index] for index in kept], 1)
+        for index in held[:: math.ceil(len(held) / _TRIALS_PER_FOLD)]:
+            deviation = estimates[index].parameters - basis[index] @ population.mean
+            sampling = estimates[index].sampling_covariance
+            deviance += [sum(_gaussian(deviation, sampling + weight * population.covariance)) for weight in _WEIGHTS]
+    return _WEIGHTS[deviance.argmin()]

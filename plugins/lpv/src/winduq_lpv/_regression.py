@@ -11,9 +11,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import cho_factor, cho_solve
 
 from winduq.arrays import Floats
+from winduq_lpv._parallel import in_parallel
 from winduq_lpv._signals import Signals, rotor_basis
 
-_ROWS = 2048
+_ROWS = 512
+# A fixed number of partial sums gives the same rounding on any number of cores.
+_PARTS = 8
 # Band-limited signals make some regressors all but redundant.
 _RIDGE = 1e-11
 
@@ -21,8 +24,9 @@ _RIDGE = 1e-11
 def _lags(signals: Signals, order: int) -> tuple[Floats, Floats, Floats]:
     """For each time that can be predicted: y[t − 1 … t − order] (time, lag, channel), the rotor basis, and y[t]."""
     values = signals.values.astype(float)
-    past = sliding_window_view(values[:-1], order, axis=0)[:, :, ::-1].transpose(0, 2, 1)
-    return past, rotor_basis(signals.azimuth[order:], len(signals.periodic_mean) // 2), values[order:]
+    # Windows on the reversed series have each time's lags side by side in memory, so they copy quickly.
+    past = sliding_window_view(values[-2::-1].copy(), order, axis=0)[::-1].swapaxes(1, 2)
+    return past, rotor_basis(signals.azimuth[order:], signals.harmonics), values[order:]
 
 
 def _blocks(length: int) -> Iterator[slice]:
@@ -30,18 +34,34 @@ def _blocks(length: int) -> Iterator[slice]:
 
 
 def gram(signals: Signals, order: int) -> Floats:
-    """Σₜ [z; y][z; y]ᵀ for the regressors z, summed over a few rows at a time."""
-    past, basis, now = _lags(signals, order)
-    total = np.zeros((past[0].size * basis.shape[1] + now.shape[1],) * 2)
+    """Σₜ [z; y][z; y]ᵀ for the regressors z, which are never formed.
+
+    A product of two basis functions is a sum of harmonics up to twice the highest. So the far smaller products of the
+    lags, weighted by each of those harmonics, hold all that is needed.
+    """
+    past, _, now = _lags(signals, order)
+    harmonics = rotor_basis(signals.azimuth[order:], 2 * signals.harmonics)
+    channels, functions = now.shape[1], 2 * signals.harmonics + 1
+    weighted = np.zeros((harmonics.shape[1], *(past[0].size + channels,) * 2))
     for rows in _blocks(len(now)):
-        # With time as the last axis, the products run over long contiguous stretches.
-        lagged, rotor = np.ascontiguousarray(past[rows].transpose(1, 2, 0)), np.ascontiguousarray(basis[rows].T)
-        block = np.empty((len(total), rotor.shape[1]))
-        regressors = block[: -now.shape[1]].reshape(order, len(rotor), now.shape[1], -1)
-        np.multiply(lagged[:, None], rotor[:, None], out=regressors)
-        block[-now.shape[1] :] = now[rows].T
-        total += block @ block.T
-    return total
+        block = np.hstack([past[rows].reshape(-1, past[0].size), now[rows]])
+        # Weights of 1 + harmonic have roots, which allow the symmetric product at half the cost.
+        for total, root in zip(weighted, np.sqrt(np.maximum(1 + harmonics[rows].T, 0)), strict=True):
+            rooted = block * root[:, None]
+            total += rooted.T @ rooted
+    weighted -= weighted[0] / 2
+    pairs = np.tensordot(_product_harmonics(signals.harmonics), weighted, 1)
+    pairs = pairs.reshape(functions, functions, order + 1, channels, order + 1, channels).transpose(2, 0, 3, 4, 1, 5)
+    # y[t] stands as a last lag, of which only the constant basis function is kept.
+    size = (order * functions + 1) * channels
+    return pairs.reshape((order + 1) * functions * channels, -1)[:size, :size]
+
+
+def _product_harmonics(harmonics: int) -> Floats:
+    """c of shape (j, k, h), such that fⱼ·fₖ = Σₕ c·fₕ."""
+    grid = rotor_basis(np.linspace(0, 2 * np.pi, 4 * harmonics + 1, endpoint=False), 2 * harmonics)
+    basis = grid[:, : 2 * harmonics + 1]
+    return np.einsum("tj,tk,ht->jkh", basis, basis, np.linalg.inv(grid))
 
 
 def regularised(products: Floats) -> Floats:
@@ -55,7 +75,7 @@ def least_squares(products: Floats, channels: int) -> Floats:
 
 def time_invariant_gram(signals: Signals, order: int) -> Floats:
     """`gram` for the autoregression that does not know the azimuth."""
-    return gram(attrs.evolve(signals, periodic_mean=signals.periodic_mean[:1]), order)
+    return gram(attrs.evolve(signals, harmonics=0), order)
 
 
 @attrs.frozen(eq=False)
@@ -75,7 +95,8 @@ class Reduction:
         # Without these weights the stormiest records would decide alone. A geometric mean is free of units.
         weights = np.array([np.exp(-np.log(each.values.var(axis=0, dtype=float)).mean()) for each in records])
         weights /= sum(len(each.values) - order for each in records)
-        products = np.asarray(sum(weight * gram(each, order) for weight, each in zip(weights, records, strict=True)))
+        parts = np.array_split(np.arange(len(records)), min(len(records), _PARTS))
+        products = np.sum(in_parallel(lambda part: sum(weights[k] * gram(records[k], order) for k in part), parts), 0)
         scale = np.resize(np.sqrt(products.diagonal()[-channels:]), len(products) - channels)
         variances, axes = np.linalg.eigh(regularised(products[:-channels, :-channels]) / np.outer(scale, scale))
         variances, axes = variances[::-1], axes[:, ::-1]
@@ -85,13 +106,9 @@ class Reduction:
     def project(self, signals: Signals) -> tuple[Floats, Floats]:
         """The components (time, components), and what the pooled fit leaves unexplained (time, channels)."""
         past, basis, now = _lags(signals, self.order)
-        both = np.hstack([self.directions, self.pooled]).reshape(self.order, basis.shape[1], now.shape[1], -1)
-        by_basis = both.transpose(0, 2, 1, 3).reshape(past[0].size, -1)
-        projected = np.empty((len(now), both.shape[-1]))
-        for rows in _blocks(len(now)):
-            terms = (past[rows].reshape(-1, len(by_basis)) @ by_basis).reshape(-1, basis.shape[1], both.shape[-1])
-            projected[rows] = (basis[rows, None, :] @ terms)[:, 0]
-        return projected[:, : -now.shape[1]], now - projected[:, -now.shape[1] :]
+        # The pooled fit cancels nearly all of y and needs double precision. The many components do not.
+        components = _regress(past, basis, self.directions, np.float32)
+        return components, now - _regress(past, basis, self.pooled, np.float64)
 
     def matrices(self, parameters: Floats) -> Floats:
         """The Aᵢⱼ, of shape (lag, rotor basis, channel predicted, channel read)."""
@@ -100,8 +117,37 @@ class Reduction:
         return coefficients.reshape(self.order, -1, channels, channels).swapaxes(2, 3)
 
 
-def fit_record(components: Floats, unexplained: Floats) -> tuple[Floats, Floats]:
-    """One record's parameters, flat, and the covariance of its innovations, from what `Reduction.project` gives."""
-    parameters = np.linalg.solve(regularised(components.T @ components), components.T @ unexplained)
-    innovations = unexplained - components @ parameters
-    return parameters.ravel(), innovations.T @ innovations / (len(innovations) - len(parameters))
+def _regress(past: Floats, basis: Floats, coefficients: Floats, precision: type) -> Floats:
+    """z @ coefficients for each time."""
+    _, order, channels = past.shape
+    by_lag = coefficients.reshape(order, basis.shape[1], channels, -1).swapaxes(1, 2).reshape(order * channels, -1)
+    by_lag, basis = by_lag.astype(precision), basis.astype(precision)
+    product = np.empty((len(past), coefficients.shape[1]))
+    for rows in _blocks(len(past)):
+        terms = past[rows].astype(precision, order="C").reshape(-1, len(by_lag)) @ by_lag
+        product[rows] = np.einsum("tj,tjk->tk", basis[rows], terms.reshape(len(terms), basis.shape[1], -1))
+    return product
+
+
+@attrs.frozen(eq=False)
+class Estimate:
+    """One record's own fit."""
+
+    parameters: Floats
+    """Flat, from the shape (components, channels)."""
+    innovations: Floats
+    """Their covariance."""
+    inverse_gram: Floats
+
+    @classmethod
+    def fit(cls, components: Floats, unexplained: Floats) -> "Estimate":
+        """From what `Reduction.project` gives."""
+        inverse = np.linalg.inv(regularised(components.T @ components))
+        parameters = inverse @ (components.T @ unexplained)
+        errors = unexplained - components @ parameters
+        return cls(parameters.ravel(), errors.T @ errors / (len(errors) - len(parameters)), inverse)
+
+    @property
+    def sampling_covariance(self) -> Floats:
+        """How the parameters would scatter if the same system were recorded again."""
+        return np.kron(self.inverse_gram, self.innovations)

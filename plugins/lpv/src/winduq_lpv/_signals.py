@@ -16,11 +16,13 @@ from winduq.units import convert
 _MOST_SAMPLES = 500_000
 # The half length of the resampling filter, in new samples. It sees past the ends of the record for that long.
 _FILTER_EDGE = 10
+# The tower's shadow is a sharp pulse. Its harmonics, if left in, make the dynamics seem to change with turbulence.
+_MEAN_HARMONICS = 18
 
 
 def rotor_basis(azimuth: Floats, harmonics: int) -> Floats:
     """1, cos β, sin β, cos 2β, …, of shape (len(azimuth), 2 · harmonics + 1), for an azimuth β in radians."""
-    turns = np.exp(1j * np.outer(azimuth, np.arange(1, harmonics + 1)))
+    turns = np.repeat(np.exp(1j * azimuth)[:, None], harmonics, axis=1).cumprod(axis=1)
     return np.column_stack([np.ones(len(azimuth)), turns.view(float)])
 
 
@@ -30,6 +32,7 @@ class Signals:
     """Shape (time, channels), less the periodic mean. Single precision lets a large baseline stay in memory."""
     azimuth: Floats
     """Shape (time,), in radians, unwrapped."""
+    harmonics: int
     periodic_mean: Floats
     """Shape (rotor basis, channels): the part that repeats with every turn, such as gravity on a blade."""
 
@@ -44,6 +47,10 @@ class Layout:
     harmonics: int
     rate: float
 
+    @property
+    def mean_harmonics(self) -> int:
+        return _MEAN_HARMONICS if self.harmonics else 0
+
     def signals(self, series: xr.Dataset, shortest: int) -> Signals:
         """The record at `rate`. It must leave at least `shortest` samples."""
         if "time" not in series.coords or series["time"].size < 2:
@@ -55,13 +62,13 @@ class Layout:
         columns = [_channel(series, name, unit) for name, unit in zip(self.channels, self.units, strict=True)]
         even, step = evenly_sampled(np.array([*columns, self._azimuth(series)]), time)
         values, azimuth = self._resample(even[:-1], even[-1], step)
-        basis = rotor_basis(azimuth, self.harmonics)
+        basis = rotor_basis(azimuth, self.mean_harmonics)
         mean = np.linalg.lstsq(basis.T @ basis, basis.T @ values)[0]
         values = values - basis @ mean
         for name, column, left in zip(self.channels, columns, values.std(axis=0), strict=True):
             if not np.ptp(column) or left <= 1e-9 * np.abs(column).max():
                 raise InputError(f"'{name}' is constant or strictly periodic, so it shows no dynamics")
-        return Signals(values.astype(np.float32), azimuth, mean)
+        return Signals(values.astype(np.float32), azimuth, self.harmonics, mean)
 
     def _check_length(self, duration: float, shortest: int) -> None:
         needed = (shortest + 2 * _FILTER_EDGE) / self.rate

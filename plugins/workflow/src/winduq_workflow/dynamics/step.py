@@ -103,8 +103,7 @@ class FitDynamics:
         file = Path(str(earlier.attrs.get("saved_model", ""))).name
         if context.out and file and earlier.attrs.get("fit_fingerprint") == digest(file):
             return winduq.read(context.out / file), file, digest(file)
-        with context.progress("fitting", None):
-            model = self.method.fit(record for _, record in baseline.records(context, self.method.reads, "baseline"))
+        model = self.method.fit(record for _, record in baseline.records(context, self.method.reads, "baseline"))
         file = context.name + model.suffix if context.out else ""
         if context.out:
             model.save(context.out / file)

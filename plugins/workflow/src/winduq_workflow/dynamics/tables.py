@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+import winduq
 from winduq import RunError
 from winduq.protocols.dynamics import DynamicsModel, ExtrapolationWarning
 from winduq.protocols.step import Context
@@ -46,7 +47,8 @@ def modes(model: DynamicsModel) -> xr.Dataset:
 
 
 def assessments(context: Context, model: DynamicsModel, source: Source, by: str | None) -> xr.Dataset:
-    found = {position: model.assess(record) for position, record in source.records(context, model.reads, "testing")}
+    records = source.records(context, model.reads, "testing")
+    found = dict(winduq.create("executor", "local").map(lambda pair: (pair[0], model.assess(pair[1])), records))
     if not found:
         raise RunError("there is no good run to test")
     positions = sorted(found)
