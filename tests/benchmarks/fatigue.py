@@ -1,0 +1,153 @@
+"""Cycle counting, the `fatigue` command and the `lifetime` step."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+import attrs
+import numpy as np
+from scipy import stats
+
+import winduq
+from tests.benchmarks.board import SHARED, Row, best_time, table
+from winduq.protocols.simulator import Input, batch
+
+CHANNELS = ["RootMxc1", "RootMyc1", "TwrBsMxt", "TwrBsMyt"]
+PCRUNCH = """
+import json, multiprocessing, sys
+import pCrunch
+
+def loads(path):
+    output = pCrunch.read(path)
+    output.trim_data(60)
+    output.fc = {name: pCrunch.FatigueParams(slope=4) for name in sys.argv[1].split()}
+    return [float(value) for value in output.get_DELs()[0].values()]
+
+with multiprocessing.get_context("fork").Pool() as pool:
+    print(json.dumps(pool.map(loads, sys.argv[2:])))
+"""
+
+
+@table("performance", "Rainflow counting")
+def rainflow_speed():
+    """One DEL (m = 4) of a million samples on one core, best of 15, beside rust-fatigue. Both give the same value."""
+    import rustfatigue
+
+    counter, noise = winduq.create("fatigue", "rainflow"), np.random.default_rng(0).normal(size=10**6)
+    signals = {"white noise": noise, "random walk": noise.cumsum(), "smooth load": np.convolve(noise, np.hanning(20))}
+    for name, series in signals.items():
+        calls = (
+            lambda series=series: counter.equivalent_load(series, 4, 600),
+            lambda series=series: rustfatigue.damage_equiv_load(series, 4, 600),
+        )
+        same = np.isclose(calls[0](), calls[1](), rtol=1e-10)
+        ours, theirs = (1e3 * best_time(call, 15, time.process_time) for call in calls)
+        yield Row(name, f"{ours:.1f} ms", f"{theirs:.1f} ms ({theirs / ours:.1f}×)", "2×", same and theirs >= 2 * ours)
+
+
+def _timed(*command):
+    """The JSON that a Python command prints, its wall time, and the processor time of it and its children."""
+    before, start = sum(os.times()[2:4]), time.perf_counter()
+    printed = subprocess.run([sys.executable, *map(str, command)], capture_output=True, check=True).stdout
+    return json.loads(printed), time.perf_counter() - start, sum(os.times()[2:4]) - before
+
+
+@table("performance", "The fatigue command on many files", long=True)
+def fatigue_command(work, count=1000):
+    """DELs of four channels in 1,000 `.outb` files of 660 s (copies of three OpenFAST runs), as whole commands.
+
+    Both use all cores. pCrunch is asked for DELs alone, without its usual statistics and extremes. It sorts ranges into
+    bins and closes the residue, so its values differ.
+    """
+    sources = sorted((SHARED / "data" / "openfast-runs").glob("u??.outb"))
+    files = [shutil.copyfile(sources[number % 3], work / f"{number}.outb") for number in range(count)]
+    options = [*(f"--channel={name}" for name in CHANNELS), "--m=4", "--skip=60", "--json"]
+    tenth = min(_timed("-m", "winduq", "fatigue", *files[: count // 10], *options)[1] for _ in range(2))
+    ours, wall, cpu = min((_timed("-m", "winduq", "fatigue", *files, *options) for _ in range(2)), key=lambda t: t[1])
+    theirs, their_wall, their_cpu = _timed("-c", PCRUNCH, " ".join(CHANNELS), *files)
+    for file in files:
+        file.unlink()
+    yield Row("time", f"{wall:.1f} s", f"{their_wall:.1f} s ({their_wall / wall:.1f}×)", "10×", their_wall >= 10 * wall)
+    yield Row("processor time", f"{cpu:.1f} s", f"{their_cpu:.1f} s ({their_cpu / cpu:.1f}×)")
+    yield Row("ten times the files", f"{wall / tenth:.1f}× the time", "", "at most about 10×", wall < 12 * tenth)
+    difference = np.abs(np.ravel(theirs) / [row["del"] for row in ours] - 1).max()
+    yield Row("largest difference in DEL", f"{100 * difference:.1f} %")
+
+
+@table("performance", "Fatigue of long records")
+def fatigue_scaling(work):
+    """Reading a NetCDF file of white noise and counting it, as `winduq fatigue` does: processor time, best of 3."""
+    import xarray as xr
+
+    from winduq._fatigue import files, request
+
+    loads = request.loads(["Load"], ["4"], [], [])
+    method = request.fatigue_method("rainflow", loads, matrix=False)
+    job = files.Job(loads=loads, method=method, skip=0, wind_channel=None, needs_time=True, keep_cycles=False)
+    before, path = None, work / "noise.nc"
+    for samples in (10**5, 10**6, 10**7):
+        noise = np.random.default_rng(0).normal(size=samples)
+        xr.Dataset({"Load": ("time", noise)}, {"time": np.arange(samples) / 16}).to_netcdf(path, engine="h5netcdf")
+        seconds = best_time(lambda: job.count(path, {}), 3, time.process_time)
+        growth = (
+            [f"{seconds / before:.1f}× the row above", "at most about 10×", seconds < 13 * before] if before else []
+        )
+        yield Row(f"{samples:,} samples", f"{1e3 * seconds:.0f} ms", *growth)
+        before = seconds
+    path.unlink()
+
+
+@attrs.frozen
+class KnownLoads:
+    """One cycle each second. Its range is log-normal about `median`, by a wind effect and by one of wind and point."""
+
+    channels = {"load": "kN"}  # noqa: RUF012
+    inputs = {name: Input("", 0.0) for name in ("wind_speed", "a", "b", "c")}  # noqa: RUF012
+    batch_size = 1000
+    scatter = (0.1, 0.05)
+
+    @staticmethod
+    def median(wind_speed, a, b, c):
+        return wind_speed * np.exp(0.04 * a + 0.02 * b * c + 0.1 / (1 + (b - 1) ** 2))
+
+    def simulate(self, inputs, seeds, channels):
+        wind, phase = np.array([np.random.default_rng(seed).normal(size=2) for seed in seeds]).T
+        wobble = np.sqrt(2) * np.sin(100 * phase + 3 * inputs["a"])
+        size = self.median(**inputs) * np.exp(self.scatter[0] * wind + self.scatter[1] * wobble)
+        return batch({"load": np.outer(size, [0, 1, 0])}, self.channels, [0, 0.5, 1])
+
+
+@table("validation", "Lifetime intervals")
+def lifetime_coverage(repeats=100):
+    """The `lifetime` step with its defaults (528 runs), 100 times over, on a model whose lifetime DEL is known.
+
+    Three parameters act, one through a resonance, and the DEL scatters by 11 % between seeds. The first rows give the
+    share of true loads, over the prior, within the 95 % interval. In the last the parameters are all but known, so
+    the interval must cover the error of the estimate itself.
+    """
+    from scipy.special import i0
+
+    speeds, wind, wobble = np.arange(4.0, 25, 2), *KnownLoads.scatter
+    shares = np.diff(stats.rayleigh(scale=8.5 * np.sqrt(2 / np.pi)).cdf(np.arange(3, 26, 2)))
+    for m, std in (4, 1), (10, 1), (4, 1e-4):
+        level = (shares @ speeds**m * np.exp((m * wind) ** 2 / 2) * i0(m * wobble * np.sqrt(2))) ** (1 / m)
+        truths = KnownLoads.median(level, *np.random.default_rng(0).normal(0, std, (3, 20000)))
+        study = {
+            "simulator": KnownLoads(),
+            "parameters": {name: {"dist": "normal", "mean": 0, "std": std} for name in "abc"},
+            "outputs": {"load": {"use": "del", "channel": "load", "m": m}},
+            "conditions": {"wind_speed": 10},
+            "steps": {"life": {"do": "lifetime", "climate": "II"}},
+        }
+        found = [
+            winduq.run(study | {"seed": seed}).summary["steps"]["life"]["prior"]["load"] for seed in range(repeats)
+        ]
+        covered = np.mean([(each["low"] < truths) & (truths < each["high"]) for each in found])
+        bias = np.mean([each["mean"] for each in found]) / truths.mean() - 1
+        what = f"m = {m}, {'uncertain' if std == 1 else 'known'} parameters"
+        yield Row(
+            what, f"{100 * covered:.1f} % covered, bias {100 * bias:+.2f} %", "95 %", "at least 90 %", covered >= 0.9
+        )
