@@ -6,7 +6,7 @@ Names that need NumPy are imported on first use, so that the command line and pl
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from winduq._errors import InputError, RunError, suggest
+from winduq._errors import InputError, RunError, inside, suggest
 from winduq._fields import option
 from winduq.hookspecs import Method, hookimpl
 
@@ -32,6 +32,7 @@ __all__ = [
     "create",
     "csv_text",
     "hookimpl",
+    "inside",
     "name_of",
     "option",
     "read",

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from winduq._errors import InputError
+from winduq._errors import InputError, at
 from winduq._fingerprint import fingerprint
 from winduq._parameters import Space
 from winduq._progress import Progress
@@ -41,6 +41,7 @@ class StudyContext:
         self.space: Space = study.space
         self.outputs = study.outputs
         self.steps: Mapping[str, Step] = {each: study.steps[each] for each in earlier}
+        self.later: Mapping[str, Step] = {key: step for key, step in study.steps.items() if key not in (*earlier, name)}
         self.results: Mapping[str, Result] = dict(results or {})
         self._progress = progress or Progress()
         self._study = study
@@ -74,7 +75,8 @@ class StudyContext:
         complete(declared, columns, runs)
         check_channels(self.simulator, outputs or {})
         if hasattr(self.simulator, "check"):
-            self.simulator.check(columns)
+            with at("simulator"):
+                self.simulator.check(columns)
 
     def evaluate(
         self,

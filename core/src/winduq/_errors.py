@@ -23,11 +23,27 @@ class RunError(RuntimeError):
     """The input is sound, but the work cannot go on: a full disk, a lost cluster, a simulator that always fails."""
 
 
+class _Placed(InputError):
+    """Its key starts at the top of the study."""
+
+
+@contextmanager
+def at(key: str) -> Iterator[None]:
+    """Like `inside`, for a key from the top of the study, which no enclosing block adds to."""
+    try:
+        with inside(key):
+            yield
+    except InputError as error:
+        raise _Placed(error.problem, error.key) from error.__cause__
+
+
 @contextmanager
 def inside(key: str) -> Iterator[None]:
     """Prefix `key` to the place of any bad input found in the block."""
     try:
         yield
+    except _Placed:
+        raise
     except InputError as error:
         raise InputError(error.problem, f"{key}.{error.key}" if error.key else key) from error.__cause__
 

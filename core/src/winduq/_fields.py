@@ -44,8 +44,8 @@ def _check_range(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         if not isinstance(number, int | float):
             continue
         if low is not None and not number >= low:
-            raise InputError(f"must be at least {low:g}, not {number:g}", field.name)
+            raise InputError(f"must be at least {low:g}, not {number:g}", field.alias or field.name)
         if above is not None and not number > above:
-            raise InputError(f"must be above {above:g}, not {number:g}", field.name)
+            raise InputError(f"must be above {above:g}, not {number:g}", field.alias or field.name)
         if high is not None and not number <= high:
-            raise InputError(f"must be at most {high:g}, not {number:g}", field.name)
+            raise InputError(f"must be at most {high:g}, not {number:g}", field.alias or field.name)

@@ -56,6 +56,8 @@ def _describe_method(method: Any, depth: int) -> dict[str, Any]:
     description = {"options": {field.name: describe(getattr(method, field.name), depth) for field in fields}}
     if callable(getattr(method, "files", None)):
         description["files"] = {"contents": sorted(_contents(Path(path)) for path in method.files())}
+    if callable(getattr(method, "version", None)):
+        description["version"] = method.version()
     return {**_identity(method), **description}
 
 

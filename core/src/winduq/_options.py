@@ -20,7 +20,7 @@ from winduq._registry import discover
 from winduq.protocols import KINDS
 
 base_folder: ContextVar[Path] = ContextVar("base_folder", default=Path())
-_KIND_OF = {protocol: kind for kind, protocol in KINDS.items()}
+KIND_OF = {protocol: kind for kind, protocol in KINDS.items()}
 _Hook = Callable[[Any, Any], Any]
 
 
@@ -41,8 +41,14 @@ def create(kind: str, name: str, /, **options: Any) -> Any:
     return build(cls, {**options, **preset}, name)
 
 
-def build_method(kind: str, table: Any, selector: str = "use") -> Any:
+def selector_of(kind: str) -> str:
+    """The key that names the method in a table of its options."""
+    return "do" if kind == "step" else "use"
+
+
+def build_method(kind: str, table: Any) -> Any:
     """Build a method from `"name"` or `{use = "name", …}`. A method that is already built passes through."""
+    selector = selector_of(kind)
     if isinstance(table, str):
         return create(kind, table)
     if not isinstance(table, Mapping):
@@ -181,8 +187,7 @@ def _instance(value: Any, cls: Any) -> Any:
 
 
 def _method(value: Any, protocol: Any) -> Any:
-    kind = _KIND_OF[protocol]
-    return build_method(kind, value, "do" if kind == "step" else "use")
+    return build_method(KIND_OF[protocol], value)
 
 
 _converter = cattrs.BaseConverter(detailed_validation=False, structure_fallback_factory=lambda _: _instance)
@@ -192,7 +197,7 @@ _converter.register_structure_hook(float, _scalar(numbers.Real, "a number"))
 _converter.register_structure_hook(str, _scalar(str, "text"))
 _converter.register_structure_hook(Path, _path)
 _converter.register_structure_hook_func(attrs.has, _table)
-_converter.register_structure_hook_func(lambda each: each in _KIND_OF, _method)
+_converter.register_structure_hook_func(lambda each: each in KIND_OF, _method)
 _converter.register_structure_hook_func(lambda each: get_origin(each) is Literal, _literal)
 _converter.register_structure_hook_func(lambda each: get_origin(each) in (typing.Union, types.UnionType), _union)
 _converter.register_structure_hook_func(lambda each: get_origin(each) in (tuple, list, Sequence), _sequence)

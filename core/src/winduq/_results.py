@@ -16,6 +16,7 @@ from winduq._files import atomic_path
 from winduq.protocols.step import Result
 
 FORMAT = 1
+_BESIDE_GROUP = "_variable"
 
 
 @attrs.frozen(eq=False)
@@ -57,8 +58,10 @@ def save_result(result: Result, path: Path) -> None:
 
 
 def save_dataset(dataset: xr.Dataset, path: Path, groups: Mapping[str, xr.Dataset] | None = None) -> None:
-    tree = {"/": _storable(dataset).assign_attrs(winduq_format=FORMAT)}
-    tree |= {name: _storable(group) for name, group in (groups or {}).items()}
+    tree = {name: _storable(group) for name, group in (groups or {}).items()}
+    # A variable and a group cannot share a name.
+    root = dataset.rename({name: name + _BESIDE_GROUP for name in tree if name in dataset})
+    tree = {"/": _storable(root).assign_attrs(winduq_format=FORMAT), **tree}
     with atomic_path(path) as partial, partial.open("w+b") as file:
         for name, each in tree.items():
             each.to_netcdf(file, mode="w" if name == "/" else "a", group=name, engine="h5netcdf")  # type: ignore[call-overload]
@@ -95,7 +98,10 @@ def _storable(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def _load_dataset(path: Path) -> xr.Dataset:
-    return _renamed(xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False), "%2F", "/")
+    groups = xr.open_groups(path, engine="h5netcdf", decode_timedelta=False)
+    with groups["/"] as root:
+        clashes = {name[1:] + _BESIDE_GROUP: name[1:] for name in groups if name[1:] + _BESIDE_GROUP in root}
+        return _renamed(root.load().rename(clashes), "%2F", "/")
 
 
 def _renamed(dataset: xr.Dataset, old: str, new: str) -> xr.Dataset:

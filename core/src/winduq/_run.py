@@ -20,6 +20,7 @@ from winduq._results import FORMAT, Results, plain, save_result, save_summary, s
 from winduq._runner import Counts, Runner
 from winduq._store import Store
 from winduq._study import Study, as_study, placed
+from winduq._truth import score
 from winduq.findings import Page, Section
 from winduq.protocols import Executor, Feature
 from winduq.protocols.simulator import Traits
@@ -122,7 +123,7 @@ def execute(
     if out is not None:
         # The numbers are safe before anything is drawn.
         save_summary(summary, out)
-    sections = [(study.steps[name].describe(result), steps[name]["warnings"]) for name, result in results.items()]
+    sections = [(_section(study, name, result), steps[name]["warnings"]) for name, result in results.items()]
     if out is not None:
         write_report(Page(study.title or "winduq study", sections, _facts(study, summary)), out)
         summary["seconds"] = time.perf_counter() - start
@@ -149,7 +150,20 @@ def _run_step(study: Study, context: StudyContext, progress: Progress) -> tuple[
     seconds = time.perf_counter() - start
     progress.say(f"{name}: done in {seconds:.1f} s")
     head = {"do": name_of(study.steps[name]), "seconds": seconds, "warnings": list(result.warnings)}
-    return result, plain({**head, **result.summary})
+    summary = plain({**head, **result.summary})
+    if name in study.truth:
+        scoring = score(summary, study.truth[name])
+        summary["scores"] = {**summary.get("scores", {}), **scoring.scores}
+        summary["warnings"] += scoring.warnings
+    return result, summary
+
+
+def _section(study: Study, name: str, result: Result) -> Section:
+    section = study.steps[name].describe(result)
+    known = [score(plain(result.summary), study.truth[name]).table] if name in study.truth else []
+    kinds = [type(step) for step in study.steps.values()]
+    title = f"{section.title} ({name})" if kinds.count(type(study.steps[name])) > 1 else section.title
+    return Section(title, section.findings, [*section.items, *known])
 
 
 def _facts(study: Study, summary: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import attrs
 import numpy as np
@@ -138,7 +138,7 @@ class Runner:
         size = min(Traits.of(self.simulator).batch_size, math.ceil(len(order) / (self.executor.workers or 1)))
         batches = (_batch(inputs, seeds, order[start : start + size]) for start in range(0, len(order), size))
         awaited, held = set(order[:_FIRST_RUNS].tolist()), []
-        with self.progress.bar(label, len(order), "runs") as advance, closing(self.executor.map(task, batches)) as ends:
+        with self.progress.bar(label, len(order), "runs") as advance, self._mapped(task, batches) as ends:
             for outcome in ends:
                 outputs.take(outcome)
                 self.counts.simulated += len(outcome.failures)
@@ -155,6 +155,15 @@ class Runner:
                     raise RunError(
                         f"the first runs all failed ({count} of them), so the study stops. The first: {reason}"
                     )
+
+    @contextmanager
+    def _mapped(self, task: Task, batches: Iterator[Batch]) -> Iterator[Iterator[Outcome]]:
+        try:
+            with closing(self.executor.map(task, batches)) as outcomes:
+                yield outcomes
+        except BaseException:
+            getattr(self.simulator, "stop", lambda: None)()
+            raise
 
 
 def _channels(features: Mapping[str, Feature]) -> list[str]:

@@ -22,7 +22,7 @@ def simulate(path: Path, settings: Mapping[str, Any], out: Path) -> list[str]:
         raise InputError(f"--out must name a .csv or .nc file, not {out}")
     with placed(path):
         table = with_settings(read_study(path), settings)
-        study = Study.from_table({**table, "steps": {}}, path.parent)
+        study = Study.from_table({**table, "steps": {}, "truth": {}}, path.parent)
         context = StudyContext(study, "")
         context.check_runs({})
         simulator = context.simulator

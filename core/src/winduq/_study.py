@@ -15,6 +15,7 @@ from winduq._fields import option
 from winduq._options import base_folder, build
 from winduq._parameters import Parameter, Space
 from winduq._study_file import read_study, with_settings
+from winduq._truth import known_answers
 from winduq.protocols import Executor, Feature, Simulator, Step
 from winduq.protocols.simulator import Input, find_input
 
@@ -34,6 +35,9 @@ class Study:
     parameters: Mapping[str, Parameter] = option(attrs.Factory(dict), doc="Uncertain inputs, with their distributions.")
     outputs: Mapping[str, Feature] = option(attrs.Factory(dict), doc="Named features of a run.")
     steps: Mapping[str, Step] = option(attrs.Factory(dict), doc="What to do, in order.")
+    truth: Mapping[str, Mapping[str, Any]] = option(
+        attrs.Factory(dict), doc="Known answers to score against, under the keys of each step's summary."
+    )
     executor: Executor = option("local", kind="executor", doc="Where the runs are made.")
     keep_series: bool | tuple[str, ...] | None = option(
         None, doc="Store each run's series, or only these channels. By default, only a slow simulator's are stored."
@@ -41,6 +45,7 @@ class Study:
 
     def __attrs_post_init__(self) -> None:
         self._check_names()
+        self._check_truth()
         if self.simulator is None:
             return
         for name, value in self.conditions.items():
@@ -74,6 +79,12 @@ class Study:
     @property
     def space(self) -> Space:
         return Space(self.parameters)
+
+    def _check_truth(self) -> None:
+        with inside("truth"):
+            for path, _ in known_answers(self.truth):
+                if path[0] not in self.steps:
+                    raise InputError(f"no step has this name. {suggest(path[0], self.steps)}", path[0])
 
     def _check_names(self) -> None:
         for name in self.parameters:

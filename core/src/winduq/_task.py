@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from winduq._errors import InputError, RunError, inside, suggest
+from winduq._errors import InputError, RunError, at, suggest
 from winduq.arrays import Floats, Integers
 from winduq.protocols import Feature, Simulator
 
@@ -71,7 +71,7 @@ def reduce(series: xr.Dataset, failures: list[str], features: Mapping[str, Featu
     finite: dict[str, np.ndarray] = {}
     values = {}
     for name, feature in features.items():
-        with inside(f"outputs.{name}"):
+        with at(f"outputs.{name}"):
             for channel in set(feature.channels) - finite.keys():
                 finite[channel] = _finite(series, channel)
             usable = np.logical_and.reduce([succeeded, *(finite[channel] for channel in feature.channels)])

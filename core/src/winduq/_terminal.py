@@ -1,6 +1,7 @@
 """Text for a terminal."""
 
 import sys
+from collections.abc import Sequence
 from typing import TextIO
 
 
@@ -17,3 +18,9 @@ def show(text: str, stream: TextIO | None = None) -> None:
 
 def complain(text: str) -> None:
     show(text, sys.stderr)
+
+
+def aligned(rows: Sequence[Sequence[object]]) -> str:
+    """Rows of cells, in columns."""
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, map(str, row), widths)).rstrip() for row in rows)

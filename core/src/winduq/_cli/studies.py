@@ -9,7 +9,7 @@ import typer
 
 from winduq._errors import InputError
 from winduq._registry import discover
-from winduq._terminal import complain, show
+from winduq._terminal import aligned, complain, show
 
 
 def _examples(start: str) -> list[str]:
@@ -80,13 +80,12 @@ def compare(
     repeats: Annotated[int, typer.Option(min=1, help="Run each variant with this many seeds.")] = 1,
 ) -> None:
     """Run a study once for each swapped value, on shared runs, and set the results side by side."""
-    from winduq._compare import compare as compare_variants
-    from winduq._compare import parse_swaps
+    from winduq._compare import compare_variants, parse_swaps
     from winduq._progress import make_progress
 
     out = out or Path(f"{study.stem}-comparison")
-    sections = compare_variants(study, parse_swaps(swap), _parse(settings), repeats, out, make_progress(True))
-    show((out / "comparison.txt").read_text(encoding="utf-8"))
+    table, sections = compare_variants(study, parse_swaps(swap), _parse(settings), repeats, out, make_progress(True))
+    show(aligned([table.header, *table.rows]))
     _conclude(sections, out)
 
 

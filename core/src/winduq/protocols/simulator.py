@@ -33,6 +33,8 @@ class Simulator(Protocol):
 
     - `check(inputs)`, which gets the inputs of planned runs and raises `InputError` for what it cannot run;
     - `files()`, the paths of the files it reads beyond its `Path` options, so that editing one invalidates its runs;
+    - `version()`, text that changes whenever the program behind it does;
+    - `stop()`, which ends its runs in flight when the study is given up;
     - `notes`, sentences for the report, such as an option that it has no use for;
     - `input(name)`, which returns an `Input` for a name that is not listed in `inputs`, or None.
     """

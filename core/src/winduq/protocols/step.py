@@ -56,6 +56,8 @@ class Context(Protocol):
     """The earlier steps."""
     results: Mapping[str, Result]
     """Their results. Empty during `check` and `plan`."""
+    later: Mapping[str, "Step"]
+    """The steps still to come."""
 
     @property
     def simulator(self) -> Simulator:
