@@ -1,0 +1,149 @@
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack, contextmanager
+
+import dask
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import winduq
+from winduq import InputError, RunError
+
+MODEL = """
+import os, pathlib, time
+
+def model(x, rng):
+    time.sleep(0.02)
+    gain = float(pathlib.Path(__file__).with_name("gain.txt").read_text())
+    return {"y": gain * x + rng.normal(), "worker": int(os.environ.get("WORKER_NUMBER", -1)), "moved": float("winduq-" in __file__)}
+"""
+
+
+@pytest.fixture
+def study(tmp_path):
+    (tmp_path / "model.py").write_text(MODEL)
+    (tmp_path / "gain.txt").write_text("3")
+    files = {"file": tmp_path / "model.py", "reads": [tmp_path / "gain.txt"]}
+    return {
+        "simulator": {"use": "python", "function": "model", "batch_size": 2, **files},
+        "parameters": {"x": {"dist": "uniform", "low": 0, "high": 1}},
+        "outputs": {name: {"use": "value", "channel": name} for name in ("y", "worker", "moved")},
+        "steps": {"runs": {"do": "sample", "design": {"use": "lhs", "size": 40}, "seeds": 2}},
+    }
+
+
+@contextmanager
+def cluster(folder, workers):
+    """A scheduler on loopback, and workers in processes that nothing restarts."""
+    with ExitStack() as stack:
+        # The scheduler would otherwise knock on a dead worker for half a minute.
+        stack.enter_context(dask.config.set({"distributed.comm.timeouts.connect": "4s"}))
+        scheduler = stack.enter_context(LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None))
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            scheduler.scheduler_address,
+            "--host",
+            "127.0.0.1",
+        ]
+        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--local-directory", str(folder / "workers")]
+        environments = [{**os.environ, "WORKER_NUMBER": str(number)} for number in range(workers)]
+        processes = [subprocess.Popen(command, env=each, stderr=subprocess.DEVNULL) for each in environments]
+        for process in processes:
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+        client = stack.enter_context(Client(scheduler, set_as_default=False))
+        if workers:
+            client.wait_for_workers(workers, timeout=120)
+        yield scheduler, processes
+
+
+def test_two_workers_give_the_local_result_from_sent_files_also_when_one_is_killed(study, tmp_path):
+    local = winduq.run(study)["runs"]
+    with cluster(tmp_path, 2) as (scheduler, processes):
+        remote = {**study, "executor": {"use": "dask", "address": scheduler.scheduler_address}}
+        calm = winduq.run(remote)["runs"]
+        victim = processes[0]
+
+        def kill_midway(start=scheduler.scheduler.n_tasks):
+            while scheduler.scheduler.n_tasks < start + 20:
+                time.sleep(0.005)
+            victim.send_signal(signal.SIGKILL)
+
+        threading.Thread(target=kill_midway, daemon=True).start()
+        troubled = winduq.run(remote)["runs"]
+        assert victim.poll() == -signal.SIGKILL
+    assert set(calm["worker"].values) == {0, 1}
+    assert (troubled["worker"] == 0).sum() < 30
+    assert calm["moved"].all() and not local["moved"].any()
+    np.testing.assert_array_equal(calm["y"], local["y"])
+    np.testing.assert_array_equal(troubled["y"], local["y"])
+
+
+def test_a_local_cluster_gives_the_local_result_and_ends_with_the_study(study):
+    before = set(multiprocessing.active_children())
+    runs = winduq.run(study, set={"executor": {"use": "dask", "workers": 1}})["runs"]
+    np.testing.assert_array_equal(runs["y"], winduq.run(study)["runs"]["y"])
+    assert not set(multiprocessing.active_children()) - before
+
+
+def test_a_cluster_without_workers_is_given_up(study, tmp_path):
+    with cluster(tmp_path, 0) as (scheduler, _):
+        executor = {"use": "dask", "address": scheduler.scheduler_address, "patience": 2}
+        with pytest.raises(RunError, match="no worker for 2 s"):
+            winduq.run(study, set={"executor": executor})
+
+
+def job(tmp_path, queue):
+    places = {"local_directory": str(tmp_path), "scheduler_options": {"host": "127.0.0.1"}}
+    loopback = {"worker_extra_args": ["--host", "127.0.0.1", "--no-dashboard"], "nanny": False}
+    return {
+        "use": "dask",
+        "queue": queue,
+        "job": {"cores": 1, "memory": "2GB", "walltime": "00:07:00", **places, **loopback},
+    }
+
+
+def stand_in(tmp_path, monkeypatch, **scripts):
+    """Commands named like a batch system's, which run the job here."""
+    for name, script in scripts.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+
+
+@pytest.mark.parametrize(("queue", "submit", "cancel"), [("slurm", "sbatch", "scancel"), ("pbs", "qsub", "qdel")])
+def test_jobs_in_a_stand_in_queue_give_the_local_result(study, tmp_path, monkeypatch, queue, submit, cancel):
+    script = tmp_path / "job.sh"
+    start = f'cp "$1" "{script}"; setsid sh "{script}" >/dev/null 2>&1 & echo $!'
+    stand_in(tmp_path, monkeypatch, **{submit: start, cancel: 'kill -9 "-$1" 2>/dev/null; true'})
+    runs = winduq.run(study, set={"executor": {**job(tmp_path, queue), "patience": 120}})["runs"]
+    np.testing.assert_array_equal(runs["y"], winduq.run(study)["runs"]["y"])
+    assert "00:07:00" in script.read_text()
+
+
+def test_a_refused_job_is_reported(study, tmp_path, monkeypatch):
+    stand_in(tmp_path, monkeypatch, sbatch="echo 'no such partition' >&2; exit 1")
+    with pytest.raises(RunError, match="no such partition"):
+        winduq.run(study, set={"executor": {**job(tmp_path, "slurm"), "patience": 5}})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"queue": "slurm", "job": {"cores": 1}}, "job.memory: is missing"),
+        ({"queue": "pbs", "job": {"cores": 1, "memory": "1GB", "waltime": "1:00"}}, "Did you mean 'walltime'"),
+        ({"job": {"cores": 1}}, "needs queue"),
+        ({"address": "tcp://127.0.0.1:8786", "workers": 2}, "its own workers"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        winduq.create("executor", "dask", **options)
