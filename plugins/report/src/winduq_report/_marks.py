@@ -38,7 +38,13 @@ def row_names(marks: Sequence[Mark]) -> list[str]:
 
 
 def shortened(name: str) -> str:
+    name = visible(name)
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME // 2]}…{name[1 - _LONGEST_NAME // 2 :]}"
+
+
+def visible(text: str) -> str:
+    """SVG cannot hold control characters."""
+    return "".join(each if each.isprintable() else " " for each in text)
 
 
 def is_text(values: Any) -> bool:
@@ -130,5 +136,5 @@ def _heatmap(axes: Axes, heatmap: Heatmap) -> None:
         axes.set_yticks(y, [shortened(str(name)) for name in np.asarray(heatmap.y)])
         axes.set_ylim(len(y) - 0.5, -0.5)
     if heatmap.label:
-        bar = axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=heatmap.label)
+        bar = axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=visible(heatmap.label))
         bar.outline.set_visible(False)  # type: ignore[operator]

@@ -16,7 +16,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from winduq.findings import Bars, Heatmap, Panel
-from winduq_report._marks import draw, is_text, row_names, shortened
+from winduq_report._marks import draw, is_text, row_names, shortened, visible
 
 _INCHES_PER_LETTER = 0.068
 _STYLE: Any = {
@@ -53,7 +53,7 @@ def single(panel: Panel, wide: bool) -> str:
     width = 7.2 if wide else 4.3
     left = max(_length(names) + (0.45 if panel.y else 0.2), 0.5) if names else 0.85
     right = 0.95 if any(mark.label for mark in heatmaps) else 0.25
-    x_label = textwrap.fill(_visible(panel.x), int((width - max(left - right, 0)) / _INCHES_PER_LETTER) - 4)
+    x_label = textwrap.fill(visible(panel.x), int((width - max(left - right, 0)) / _INCHES_PER_LETTER) - 4)
     bottom = 0.52 + 0.15 * x_label.count("\n") + 0.64 * _length(columns)
     groups = sum(isinstance(mark, Bars) for mark in panel.marks)
     inner = max(len(names) * (0.15 + 0.05 * max(groups, 1)), 0.8) if names else 2.1
@@ -62,7 +62,7 @@ def single(panel: Panel, wide: bool) -> str:
         figure = Figure((width, height))
         axes = figure.add_axes((left / width, bottom / height, 1 - (left + right) / width, inner / height))
         _fill(axes, panel, 6 if wide else 4)
-        axes.set(xlabel=x_label, ylabel=textwrap.fill(_visible(panel.y), 34))
+        axes.set(xlabel=x_label, ylabel=textwrap.fill(visible(panel.y), 34))
         return _address(figure)
 
 
@@ -81,9 +81,7 @@ def grid(panels: Sequence[Panel | None], columns: int) -> str:
             if panel is not None:
                 axes = figure.add_subplot(cells[divmod(index, columns)])
                 _fill(axes, panel, 3)
-                x, y, title = (
-                    textwrap.fill(_visible(text), int(cell * 14)) for text in (panel.x, panel.y, panel.title)
-                )
+                x, y, title = (textwrap.fill(visible(text), int(cell * 14)) for text in (panel.x, panel.y, panel.title))
                 axes.set(xlabel=x, ylabel=y, title=title)
                 axes.tick_params(axis="x", labelrotation=0 if cell > 2 else 40)
                 if not panel.x:
@@ -124,10 +122,6 @@ def _tick(axis: Axis, most: int, whole: bool) -> None:
 
 def _length(names: Sequence[str]) -> float:
     return _INCHES_PER_LETTER * max((len(shortened(name)) for name in names), default=0)
-
-
-def _visible(text: str) -> str:
-    return "".join(each if each.isprintable() else " " for each in text)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from winduq import InputError
+from winduq import InputError, inside
 from winduq.protocols.step import Context
 from winduq_workflow.measurements import Measurements
 
@@ -13,12 +13,10 @@ CASES_DOC = "Repeat the design at each row's conditions in this table, or at eac
 
 def read_cases(cases: Cases, context: Context) -> dict[str, dict[str, float]]:
     """Name → conditions. Rows without a `case` are told apart by their conditions, and numbered from 1."""
-    try:
+    with inside("cases"):
         if isinstance(cases, Path):
             return _from_table(Measurements.read(cases, context))
         return _from_study(cases, context) if cases else {"": {}}
-    except InputError as error:
-        raise InputError(str(error), "cases") from error
 
 
 def _from_table(table: Measurements) -> dict[str, dict[str, float]]:

@@ -38,11 +38,7 @@ def describe_runs(result: Result) -> Section:
     findings = [f"The study has {len(table):,} runs at {summary['points']:,} points {origin}{cases}.{failed}"]
     items: list[Figure | Table | str] = [_spread(table, result), *_distributions(table)]
     if convergence:
-        worst = max(convergence, key=lambda each: each.share)
-        findings[0] += (
-            f" With {len(worst.mean)} wind seeds, the mean of each output is known to ±{100 * worst.share:.2g} % or "
-            f"better; {worst.name} converges most slowly."
-        )
+        findings[0] += _convergence_finding(convergence)
         items.append(_convergence_figure(convergence))
     if summary["failed"]:
         items.append(_failures(table, result))
@@ -92,6 +88,16 @@ def _convergence(table: RunTable) -> Iterator[_Convergence]:
             used = np.arange(1, len(seeds) + 1)
             margin = stdtrit(len(seeds) - 1, 0.975) * by_seed.std(ddof=1) / np.sqrt(used)
             yield _Convergence(label(name, case), runs.unit(name), by_seed.cumsum() / used, margin)
+
+
+def _convergence_finding(convergence: list[_Convergence]) -> str:
+    # A share says nothing about a mean near zero.
+    clear = sorted((each for each in convergence if 0 < each.share < 0.5), key=lambda each: each.share)
+    if not clear:
+        return ""
+    ends = dict.fromkeys(f"±{100 * each.share:.1f} % for {each.name}" for each in (clear[0], clear[-1]))
+    span = f"between {' and '.join(ends)}" if len(ends) > 1 else next(iter(ends))
+    return f" With {len(clear[0].mean)} seeds, the mean is known to {span}."
 
 
 def _convergence_figure(convergence: list[_Convergence]) -> Figure:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from winduq import InputError, Space, name_of, option
+from winduq import InputError, Space, inside, name_of, option
 from winduq.arrays import Floats, Integers
 from winduq.findings import Section
 from winduq.protocols import Design, Feature
@@ -91,10 +91,8 @@ class Sample:
 
     def _points(self, space: Space, context: Context) -> tuple[Floats, int]:
         """The design's points and then the held-out ones, and how many are the design's."""
-        try:
+        with inside("design"):
             points = self.design.generate(space, context.rng("design"))
-        except InputError as error:
-            raise InputError(error.problem, f"design.{error.key}".rstrip(".")) from error
         rng = context.rng("validation")
         if self.validation and isinstance(self.design, Augmentable):
             return np.vstack([points, self.design.augment(points, self.validation, space, rng)]), len(points)

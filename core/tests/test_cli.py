@@ -1,0 +1,113 @@
+import csv
+import json
+import re
+import sys
+
+import pytest
+import xarray as xr
+
+from winduq._cli import main
+from winduq._compare import parse_swaps
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["winduq", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_run_writes_the_summary_and_logs_plain_lines(cli, ramp_file, tmp_path):
+    status, out, log = cli("run", ramp_file, "--set", "simulator.gain=2")
+    summary = json.loads((tmp_path / "study-results/summary.json").read_text())
+    assert (status, summary["format"], summary["runs"]) == (0, 1, {"simulated": 3, "cached": 0, "failed": 0})
+    assert summary["steps"]["sweep"] == {
+        "do": "sweep",
+        "seconds": pytest.approx(5, abs=60),
+        "warnings": [],
+        "mean": {"rise": pytest.approx(4)},
+    }
+    assert "It ran." in out and re.search(r"sweep: 3/3 runs, [\d,.]+/s\n", log) and "\x1b" not in log
+
+
+def test_a_dry_run_counts_and_simulates_nothing(cli, ramp_file, calls, tmp_path):
+    assert "3 runs, 0 stored" in cli("run", ramp_file, "--dry-run")[1]
+    assert not calls and not (tmp_path / "study-results").exists()
+    cli("run", ramp_file)
+    out = cli("run", ramp_file, "--dry-run", "--set", "steps.sweep.x=[1, 2, 3, 4, 5]")[1]
+    assert "In all: 5 runs, 3 stored" in out and "as the stored runs took" in out and sum(calls) == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["run", "absent.toml"], 2, "absent.toml: cannot read"),
+        (["run", "study.toml", "--set", "seed"], 2, "KEY=VALUE"),
+        (["run", "study.toml", "--set", "simulator={use = ramp}"], 2, "needs quotes"),
+        (["run", "study.toml", "--set", "simulator=[red]\x1b[2J"], 2, "[red]"),
+        (["run", "study.toml", "--set", "simulator=x\x1b[2J"], 2, "x\\x1b[2J"),
+        (["run", "study.toml", "--out", "study.toml"], 2, "cannot make the results folder"),
+        (["run", "study.toml", "--set", "simulator.limit=0"], 1, "first runs all failed"),
+        (["simulate", "study.toml", "--out", "run.xls"], 2, ".csv or .nc"),
+        (["simulate", "study.toml", "--out", "run.csv", "--set", "simulator.limit=0"], 1, "too large"),
+        (["compare", "study.toml", "--swap", "simulator=ramp,rump"], 2, "with simulator = rump"),
+        (["plugins", "rmap"], 2, "Did you mean 'ramp'"),
+        (["new-plugin", "surogate", "x"], 2, "Did you mean 'surrogate'"),
+        (["new-plugin", "simulator", "ramp"], 2, "is taken"),
+        (["new-plugin", "simulator", "../x"], 2, "cannot name a method"),
+        (["new-plugin", "simulator", "fresh", "."], 2, "not an empty folder"),
+    ],
+)
+def test_errors_are_one_line_with_their_status(cli, ramp_file, arguments, status, message):
+    found, _, log = cli(*arguments)
+    assert found == status and message in log.splitlines()[-1] and "\x1b" not in log
+
+
+def test_simulate_ignores_the_steps_and_takes_a_parameter_at_its_median(cli, ramp_file, tmp_path):
+    settings = [
+        "--set",
+        "conditions={}",
+        "--set",
+        'parameters.x={dist="uniform", low=2, high=8}',
+        "--set",
+        "steps.a.do=none",
+    ]
+    assert [cli("simulate", ramp_file, "--out", name, *settings)[0] for name in ("run.csv", "run.nc")] == [0, 0]
+    header, *rows = csv.reader((tmp_path / "run.csv").read_text().splitlines())
+    assert header == ["Time", "y", "z"] and float(rows[-1][1]) - float(rows[0][1]) == pytest.approx(5)
+    assert list(xr.load_dataset(tmp_path / "run.nc")["y"].values) == [float(row[1]) for row in rows]
+
+
+def test_plugins_lists_and_describes(cli, ramp_file):
+    listed = json.loads(cli("plugins", "--json")[1])
+    assert {"kind": "simulator", "name": "ramp", "distribution": "ramps", "summary": "For tests"} in listed
+    described = cli("plugins", "ramp")[1]
+    assert "gain (number; default 1.0)" in described and "wind_speed (m/s; default 8)" in described
+
+
+def test_compare_gets_every_variants_outputs_from_one_pass(cli, ramp_file, calls, tmp_path):
+    status, out, _ = cli(
+        "compare", ramp_file, "--swap", "outputs.rise.power=1,2", "--repeats", 2, "--set", "truth.sweep.mean.rise=2"
+    )
+    summary = json.loads((tmp_path / "study-comparison/summary.json").read_text())
+    means = {label: each["steps"]["sweep"]["mean"]["rise"] for label, each in summary["variants"].items()}
+    assert (status, sum(calls), means) == (0, 6, {"1": pytest.approx(2), "2": pytest.approx(14 / 3)})
+    assert "largest error against the truth" in out and "2.667 ±" in (
+        tmp_path / "study-comparison/comparison.csv"
+    ).read_text("utf-8")
+
+
+def test_several_swaps_give_every_combination(cli, ramp_file, tmp_path):
+    cli("compare", ramp_file, "--swap", "outputs.rise.power=1,2", "--swap", "simulator.gain=1,3", "--out", "both")
+    assert list(json.loads((tmp_path / "both/summary.json").read_text())["variants"]) == ["1,1", "1,3", "2,1", "2,3"]
+
+
+def test_a_comma_within_a_table_or_quotes_does_not_split_a_swap():
+    values = ["a", '{ use = "b", x = [1, 2] }', '"c,}"']
+    assert parse_swaps([f"key={', '.join(values)}"]) == {"key": values}

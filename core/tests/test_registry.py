@@ -1,0 +1,64 @@
+import subprocess
+import sys
+
+import pytest
+
+import winduq
+from winduq import InputError
+from winduq._registry import discover
+
+OFFER = "@hookimpl\ndef winduq_surrogates(): return [Method('guess', 'A guess', 'builtins:dict')]"
+
+
+def test_a_plugin_is_found_by_its_entry_point(install):
+    install("winduq-guess", OFFER)
+    assert discover().find("surrogate", "guess").distribution == "winduq-guess"
+    with pytest.raises(InputError, match="Did you mean 'guess'"):
+        winduq.create("surrogate", "Gues")
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("import no_such_module", "no_such_module"),
+        ("@hookimpl\ndef winduq_surrogates(): raise OSError('no licence')", "no licence"),
+        ("@hookimpl\ndef winduq_surrogates(): return ['guess']", "list of winduq.Method"),
+        ("@hookimpl\ndef winduq_surogates(): return []", "winduq_surogates"),
+    ],
+)
+def test_a_broken_plugin_is_reported_and_stops_no_other(install, source, cause):
+    install("winduq-broken", source)
+    install("winduq-guess", OFFER)
+    (message,) = discover().broken
+    assert "winduq-broken" in message and cause in message
+    assert winduq.create("surrogate", "guess") == {}
+
+
+def test_a_class_that_cannot_be_imported_names_its_distribution(install):
+    install("winduq-guess", OFFER.replace("builtins", "no_such_module"))
+    with pytest.raises(InputError, match="of winduq-guess is broken"):
+        winduq.create("surrogate", "guess")
+
+
+def test_two_methods_of_one_name_are_an_error_that_names_both(install):
+    install("winduq-one", OFFER)
+    install("winduq-two", OFFER)
+    with pytest.raises(InputError, match="both winduq-one and winduq-two"):
+        winduq.create("surrogate", "guess")
+
+
+def test_a_plugin_for_another_core_says_so_where_it_is_asked_for(install):
+    install("winduq-guess", OFFER, requires="winduq-core>=7")
+    with pytest.raises(InputError, match=r"written for winduq-core>=7, and \d"):
+        winduq.create("surrogate", "guess")
+
+
+def test_listing_the_plugins_imports_no_numerics():
+    code = "import sys; from winduq._cli import app; app(['plugins'], standalone_mode=False); print(*sys.modules)"
+    loaded = (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+        .stdout.splitlines()[-1]
+        .split()
+    )
+    assert "winduq._builtin" in loaded
+    assert not {"numpy", "scipy", "xarray", "numba", "matplotlib", "sklearn"} & set(loaded)
