@@ -10,6 +10,7 @@ import pytest
 
 import winduq
 from winduq import InputError, RunError
+from winduq.testing import conformance
 
 
 def command(*words, output="out.csv", **options):
@@ -18,6 +19,9 @@ def command(*words, output="out.csv", **options):
 
 def shell(script, **options):
     return command("sh", "-c", script, **options)
+
+
+test_conformance = conformance("simulator", shell("printf 'y\\n{{a}}.{{seed}}' > out.csv"), inputs={"a": 1})
 
 
 def test_a_template_is_filled_and_the_series_read(run, write):
@@ -115,6 +119,16 @@ def test_a_run_that_is_stopped_from_outside_is_no_failed_run(run, tmp_path, wait
         psutil.Process(int((tmp_path / "warden").read_text())).terminate()
         with pytest.raises(RunError, match="not recorded"):
             outcome.result()
+
+
+def test_stopping_the_simulator_ends_its_program(run, tmp_path, wait_until, is_gone):
+    simulator = shell(f"echo $$ > {tmp_path}/part; mv {tmp_path}/part {tmp_path}/pid; sleep 60")
+    with ThreadPoolExecutor(1) as pool:
+        outcome = pool.submit(run, simulator, seeds=[0, 1])
+        wait_until((tmp_path / "pid").exists)
+        wait_until(lambda: simulator.stop() or outcome.done())
+    assert isinstance(outcome.exception(), RunError)
+    assert is_gone((tmp_path / "pid").read_text())
 
 
 def test_folders_are_kept_on_request(run, tmp_path):

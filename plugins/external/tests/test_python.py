@@ -9,10 +9,18 @@ import xarray as xr
 
 import winduq
 from winduq import InputError
+from winduq.testing import conformance
 
 
 def python(function, **options):
     return winduq.create("simulator", "python", function=function, **options)
+
+
+def noisy(a, rng):
+    return {"time": [0, 1], "y": a + rng.normal(size=2)}
+
+
+test_conformance = conformance("simulator", {"use": "python", "function": noisy}, inputs={"a": 1})
 
 
 def test_inputs_come_from_the_arguments_and_the_declaration(run):
@@ -31,6 +39,13 @@ def test_inputs_come_from_the_arguments_and_the_declaration(run):
     assert result.y.units == "kN"
     with pytest.raises(InputError, match="outside its valid range"):
         run(simulator, a=[-1])
+
+
+def test_an_argument_annotated_as_an_integer_gets_one(run):
+    def model(count: int):
+        return sum(range(count))
+
+    assert run(python(model), count=[4]).y.item() == 6
 
 
 def test_keywords_take_any_input_until_some_are_declared(run):

@@ -102,7 +102,7 @@ def files(version):
         "cp.txt": ["0.1 0.4"],
         "beam.dat": [*keyed('BldFile="matrices.dat"'), *END[::2]],
         "matrices.dat": keyed("damp_type=1"),
-        "hydro.dat": [*keyed('WaveHs=2 PotFile="hull\\spar"'), "------ OUTPUT CHANNELS ------", "END"],
+        "hydro.dat": [*keyed('WaveHs=2 WaveSeed(1)=123 PotFile="hull\\spar"'), "------ OUTPUT CHANNELS ------", "END"],
         "hull/spar.1": ["1 2 3"],
     }
 

@@ -88,6 +88,7 @@ def test_any_key_is_an_input(make, kept):
     assert (elasto["NacMass"], elasto["YawDOF"], elasto["RotSpeed"]) == ("100000", "False", "3")
     assert (kept("parts/blade.dat")[1]["AdjFlSt"], kept("model.fst")[1]["DT_Out"]) == ("0.9", "0.05")
     assert (kept("hydro.dat")[1]["WaveHs"], kept("hydro.dat")[1]["PotFile"]) == ("6", '"hull/spar"')
+    assert kept("hydro.dat")[1]["WaveSeed(1)"] == "0"
 
 
 def test_the_start_suits_the_wind(make, kept):

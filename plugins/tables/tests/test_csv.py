@@ -83,6 +83,18 @@ def test_numbers_come_back_exactly(tmp_path_factory, rows, separator, quoting):
     np.testing.assert_array_equal(winduq.read_table(path).to_array().T, rows)
 
 
+def test_a_label_is_not_taken_for_a_summary_row(saved):
+    assert winduq.read_table(saved("statistic,x\nmax,3\nmean,2\n")).x.values.tolist() == [3, 2]
+    assert winduq.read_table(saved("y,x\n1,3\n2,1\nMean,2\n")).x.values.tolist() == [3, 1]
+
+
+@pytest.mark.parametrize("body", ['"2024-01-05 10:00:00.5";"NAN";1,5\n', "05.01.2024 10:00:00,5;NaN;1,5\n"])
+def test_a_loggers_plain_body_reads_as_it_does_with_a_comment_in_it(saved, body):
+    quick, slow = (winduq.read_table(saved(f"time;a;b\n{body}{body}{end}")) for end in ("", "# end"))
+    assert quick.identical(slow)
+    assert (quick.time.values[0], quick.b.values[1]) == (np.datetime64("2024-01-05T10:00:00.5"), 1.5)
+
+
 def test_rows_know_their_lines(saved):
     assert winduq.read_table(saved('title\n\nname,x\n"two\nlines",1\n\nb,2\n')).row.values.tolist() == [4, 7]
     assert winduq.read_table(saved("title\nx,y\n0,1\n1,2")).row.values.tolist() == [3, 4]

@@ -19,6 +19,8 @@ class Target(NamedTuple):
     vectorised: bool
     takes_seed: bool
     takes_rng: bool
+    counts: tuple[str, ...]
+    """The arguments that take a whole number as an integer."""
 
 
 class Job(NamedTuple):
@@ -36,6 +38,8 @@ def call(function: Callable[..., Any], target: Target, job: Job) -> list[Result 
         whole = _attempt(function, arrays | ({"seed": job.seeds.copy()} if target.takes_seed else {}))
         return whole if isinstance(whole, str) else _split(whole, len(job.seeds))
     columns = {name: column.tolist() for name, column in job.inputs.items()}
+    for name in columns.keys() & target.counts:
+        columns[name] = [int(value) if value.is_integer() else value for value in columns[name]]
     results = []
     for run, seed in enumerate(job.seeds.tolist()):
         arguments: dict[str, Any] = {name: column[run] for name, column in columns.items()}

@@ -147,9 +147,11 @@ class Python:
     def _open_ended(self) -> bool:
         return any(argument.kind is argument.VAR_KEYWORD for argument in self._arguments.values())
 
-    @property
+    @cached_property
     def _target(self) -> Target:
-        return Target(self.file, self.function, self.vectorised, "seed" in self._arguments, "rng" in self._arguments)
+        arguments = self._arguments
+        counts = tuple(name for name, each in arguments.items() if each.annotation in (int, "int"))
+        return Target(self.file, self.function, self.vectorised, "seed" in arguments, "rng" in arguments, counts)
 
     @cached_property
     def _pickled(self) -> bytes:

@@ -41,7 +41,7 @@ def explained(error: BaseException) -> str:
     """The error, and the last line of the user's own code that it came through."""
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if _is_own(frame.filename)]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {str(error):.2000}".removesuffix(": ") + place
+    return f"{type(error).__name__}: {error!s:.2000}".removesuffix(": ") + place
 
 
 def _is_own(filename: str) -> bool:

@@ -7,15 +7,18 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 import winduq
 from winduq import InputError, option
-from winduq.arrays import Floats, Integers
+from winduq.arrays import Integers
 from winduq.protocols.reader import decode, read_bytes
+from winduq_tables._dates import is_date, to_dates
 from winduq_tables._grid import GridReader
 from winduq_tables._header import WINDOW, Header, Row, find_header, is_value
 from winduq_tables._table import Column
@@ -50,9 +53,9 @@ class Csv(GridReader):
         head = head[:-1] if len(head) > WINDOW or len(text) > _HEAD else head
         separator = self.separator or _separator(head)
         header = find_header(list(_rows("\n".join(head), separator, whole=False)), self.header)
-        if (numbers := self._plain_body(text, header, separator)) is not None:
-            lines = header.last_line + 1 + np.arange(numbers.shape[1])
-            return list(map(Column, header.names, header.units, numbers)), lines
+        if (columns := self._plain_body(text, header, separator)) is not None:
+            lines = header.last_line + 1 + np.arange(len(columns[0]))
+            return list(map(Column, header.names, header.units, columns)), lines
         return self.to_columns(header, _rows(text, separator), wanted, "," if separator == ";" else None)
 
     def _text(self, raw: bytes) -> str:
@@ -70,19 +73,29 @@ class Csv(GridReader):
         text = text.replace("\0", "").rstrip("\x1a")
         return re.sub(r"\Asep=.\n", "\n", text)
 
-    def _plain_body(self, text: str, header: Header, separator: str) -> Floats | None:
-        """The quick way, as (column, row), for a body of plain numbers alone."""
+    def _plain_body(self, text: str, header: Header, separator: str) -> list[NDArray[Any]] | None:
+        """The quick way to the columns, for a body of plain numbers and time stamps with nothing missing."""
         body = text.split("\n", header.last_line)[-1].rstrip()
         if self.decimal == "," or not body or not all(header.names):
             return None
-        if separator == ";" and self.decimal is None and "." not in body:
-            body = body.replace(",", ".")
+        if separator == ";" and self.decimal is None:
+            body = _with_decimal_points(body)
         lines = body.split("\n")
+        first = next(_rows(lines[0], separator, whole=False), Row(0, []))
+        kinds = np.dtype([("", object if is_date(first[at]) else float) for at in range(len(header.names))])
         try:
-            numbers = np.loadtxt(lines, delimiter=separator.strip(" ") or None, comments=None, ndmin=2)
+            table = np.loadtxt(lines, kinds, None, separator.strip(" ") or None, quotechar='"', ndmin=1)
+            columns = [table[name].copy() for name in kinds.names or ()]
+            columns = [each if each.dtype == float else to_dates(each.tolist(), self.day_first) for each in columns]
         except ValueError:
             return None
-        return numbers.T.copy() if numbers.shape == (len(lines), len(header.names)) else None
+        whole = len(table) == len(lines) and not body.count('"') % 2
+        return columns if whole and not any(np.isnat(each).any() for each in columns if each.dtype != float) else None
+
+
+def _with_decimal_points(body: str) -> str:
+    """Commas as points, unless a point outside a date shows that they may be something else."""
+    return body if "," not in body or "." in re.sub(r"\.\d\d\.\d{4}\b", "", body) else body.replace(",", ".")
 
 
 def _is_other_script(raw: bytes, text: str) -> bool:
@@ -115,7 +128,7 @@ def _separator(head: list[str]) -> str:
     """The first candidate that cuts most rows alike. The comma comes late, since it may be a decimal mark."""
     text = "\n".join(head)
     for candidate in "\t;|, ":
-        if candidate not in text:
+        if candidate not in text or (candidate == " " and is_date(text.strip().rpartition("\n")[2])):
             continue
         rows = list(islice(_rows("\n".join(head[-60:]), candidate, whole=False), 60))
         widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)

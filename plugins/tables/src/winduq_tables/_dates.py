@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -18,6 +19,7 @@ _DAY = (
 )
 _STAMP = re.compile(rf"({_DAY})(?:(?:t|,? +|_){_CLOCK})?", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(rf"(){_CLOCK}", re.IGNORECASE)
+_ISO_LINES = re.compile(r"(?:\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(?:\n|\Z))++", re.ASCII)
 _EPOCH = date(1970, 1, 1).toordinal()
 _DAY_SECONDS = 86400
 
@@ -28,6 +30,9 @@ def is_date(cell: str) -> bool:
 
 def to_dates(cells: Sequence[str], day_first: bool | None) -> NDArray[Any]:
     """datetime64, or timedelta64 for times of day alone. NaT stands for a cell that is neither."""
+    if _ISO_LINES.fullmatch("\n".join(cells)):
+        with suppress(ValueError):  # the slow way finds the impossible date
+            return np.array(cells, dtype="datetime64[us]")
     days, clock = [], np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
         match = _match(cell)

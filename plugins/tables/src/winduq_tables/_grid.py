@@ -18,7 +18,7 @@ from winduq_tables._table import Column, TableReader
 
 MOST_CELLS = 20_000_000
 _LABELS = frozenset({"case", "file", "name", "id", "label", "note", "notes", "comment", "comments", "airfoil"})
-_SUMMARIES = frozenset({"total", "totals", "sum", "grand total", "mean", "average"})
+_TOTALS, _SUMMARIES = ("total", "totals", "grand total"), ("sum", "mean", "average")
 _SAMPLE = 2000
 
 
@@ -106,7 +106,9 @@ def _is_comment(row: Row) -> bool:
 
 def _is_footer(row: Row, first: Row, width: int) -> bool:
     filled = [cell for cell in row.cells if cell]
-    if any(cell.casefold().rstrip(":") in _SUMMARIES for cell in filled):
-        return True
+    for at, word in enumerate(cell.casefold().rstrip(":") for cell in row.cells):
+        # In a column of labels, `mean` may well be one of them.
+        if word in _TOTALS or (word in _SUMMARIES and is_value(first[at])):
+            return first[at].casefold() != word
     lone_text = width > 1 and row.width == 1 and not is_value(filled[0]) and not filled[0][0].isdigit()
     return lone_text and (is_value(first[0]) or len(row.cells) < width)

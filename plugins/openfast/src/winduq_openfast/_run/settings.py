@@ -71,6 +71,13 @@ def set_wind(deck: Deck) -> None:
             inflow.set(key, value)
 
 
+def set_waves(deck: Deck, seed: int) -> None:
+    """Runs that differ in their wind must differ in their waves, or their scatter would be too small."""
+    for key in {"SeaStFile", "HydroFile"}.intersection(deck.module_keys()):
+        if "WaveSeed(1)" in (file := deck.open(deck.main.file(key))):
+            file.set("WaveSeed(1)", seed % 2**31)
+
+
 def set_start(deck: Deck, rotor_speed: float, pitch: float) -> None:
     """In rad/s and rad. What no controller moves, as on a parked or a fixed-speed turbine, stays as the deck has it."""
     elasto, servo = deck.elasto, deck.servo

@@ -102,17 +102,18 @@ class OpenFast(TurbineSimulator):
         for run, seed in enumerate(seeds):
             values = {name: float(np.broadcast_to(column, len(seeds))[run]) for name, column in inputs.items()}
             box = self.wind(inputs, run, seed)
+            deck = self._edited(values, box.speed, int(seed), channels)
             try:
                 if not self._known.issuperset(map(str.casefold, channels)):
-                    self._run(values, box, channels, min(_TRIAL, self.domain.duration))
+                    self._run(deck, box, channels, min(_TRIAL, self.domain.duration))
                     self._known.update(map(str.casefold, channels))
-                results.append(after(self._run(values, box, channels, self.domain.duration), self.transient))
+                results.append(after(self._run(deck, box, channels, self.domain.duration), self.transient))
             except RunFailed as failure:
                 results.append(str(failure))
         return stack(results, channels, {})
 
-    def _run(self, values: Mapping[str, float], box: WindBox, channels: Sequence[str], end: float) -> Result:
-        deck = self._edited(values, box.speed, channels, end)
+    def _run(self, deck: Deck, box: WindBox, channels: Sequence[str], end: float) -> Result:
+        deck.main.set("TMax", end)
         with scratch_folder(self.keep_folders) as folder:
             places = deck.write(folder)
             write_box(places[self._deck.inflow.path].with_name(settings.WIND), box, self.domain.hub_height)
@@ -120,9 +121,10 @@ class OpenFast(TurbineSimulator):
             run_program([str(self._program), str(main)], folder, self.time_limit or 600 + 50 * end, id(self))
             return _result(main.with_suffix(".outb"), channels, end)
 
-    def _edited(self, values: Mapping[str, float], wind_speed: float, channels: Sequence[str], end: float) -> Deck:
+    def _edited(self, values: Mapping[str, float], wind_speed: float, seed: int, channels: Sequence[str]) -> Deck:
         deck = self._deck.copied()
-        deck.main.set("TMax", end)
+        if self.stochastic:
+            settings.set_waves(deck, seed)
         settings.set_output(deck)
         settings.set_wind(deck)
         settings.set_start(deck, *self._start.at(wind_speed))
