@@ -8,6 +8,7 @@ import winduq as api
 from tests.benchmarks.board import ROOT, SHARED, Row, table, winduq
 from tests.benchmarks.simulated_wind import EXAMPLES
 
+STUDY = ROOT / "tests/studies/monitoring.toml"
 TRUTH = {"tower_thickness": 0.08, "mass_imbalance": 0.015}
 # The largest error, and the widest 95 % interval.
 TARGETS = {"tower_thickness": (0.015, 0.08), "mass_imbalance": (0.005, 0.02)}
@@ -16,17 +17,11 @@ TARGETS = {"tower_thickness": (0.015, 0.08), "mass_imbalance": (0.005, 0.02)}
 @table("validation", "Parameters and loads from records made by OpenFAST", long=True)
 def openfast_records(work):
     """`tests/studies/monitoring.toml` on ten records that OpenFAST made from the NREL 5 MW deck. The filter is given
-    each record's mean and standard deviation of wind, and never the wind itself.
+    each record's mean and standard deviation of wind, and never the wind itself. Then the same study on a second truth:
+    three runs of the unchanged deck.
     """
-    update = winduq("run", ROOT / "tests/studies/monitoring.toml", out=work).summary["steps"]["update"]
-    for name, truth in TRUTH.items():
-        found, (error, width) = update["posterior"][name], TARGETS[name]
-        yield Row(
-            f"`{name}`", f"{found['mean']:.4f}", f"{truth}", f"within {error}", abs(found["mean"] - truth) < error
-        )
-        met = found["low"] < truth < found["high"] < found["low"] + width
-        target = f"holds the truth, under {width} wide"
-        yield Row("Its 95 % interval", f"{found['low']:.4f} to {found['high']:.4f}", "", target, met)
+    update = winduq("run", STUDY, out=work).summary["steps"]["update"]
+    yield from estimates(update, TRUTH, "")
     loads = xr.load_dataset(work / "update.nc").sel(load="tower_base_fore_aft")
     true = pd.read_csv(SHARED / "data/monitoring/true-loads.csv")["TwrBsMyt"].to_numpy()
     error = float(np.abs(loads["del"] / true - 1).mean())
@@ -34,6 +29,35 @@ def openfast_records(work):
     held = int(((loads["del_low"] < true) & (true < loads["del_high"])).sum())
     yield Row("Its 95 % intervals that hold the true load", f"{held} of {len(true)}")
     yield Row("Time of the update", f"{update['seconds']:.0f} s", "", "under 300 s", update["seconds"] < 300)
+    again = api.run(STUDY, work, set={"steps.update.measurements": str(unchanged_deck(work))})
+    yield from estimates(again.summary["steps"]["update"], dict.fromkeys(TRUTH, 0), ", unchanged deck")
+
+
+def estimates(update, truths, label):
+    for name, truth in truths.items():
+        found, (error, width) = update["posterior"][name], TARGETS[name]
+        yield Row(
+            f"`{name}`{label}",
+            f"{found['mean']:.4f}",
+            f"{truth}",
+            f"within {error}",
+            abs(found["mean"] - truth) < error,
+        )
+        met = found["low"] < truth < found["high"] < found["low"] + width
+        target = f"holds the truth, under {width} wide"
+        yield Row("Its 95 % interval", f"{found['low']:.4f} to {found['high']:.4f}", "", target, met)
+
+
+def unchanged_deck(folder):
+    """A table of measurements for the three full runs of OpenFAST, less their transients."""
+    rows = []
+    for name in ("u07", "u11", "u18"):
+        series = api.read(SHARED / f"data/openfast-runs/{name}.outb").sel(time=slice(60, None))
+        series[["YawBrTAxp", "YawBrTAyp", "RotSpeed"]].to_dataframe().to_csv(folder / f"{name}.csv")
+        wind = series["Wind1VelX"].values
+        rows.append({"file": f"{name}.csv", "wind_speed": wind.mean(), "turbulence_std": wind.std()})
+    pd.DataFrame(rows).to_csv(folder / "scada.csv", index=False)
+    return folder / "scada.csv"
 
 
 @table("performance", "The demo", long=True)

@@ -41,6 +41,7 @@ def test_the_shear_is_the_exponent_of_the_power_law(tmp_path):
     rows = {k: (low * 2**0.17, low) for k, (_, low) in healthy().items()}
     found = catalogue(write_logger(tmp_path / "mast.csv", rows), names=["tower_thickness", "shear"])
     assert found.names == ("shear",)
+    assert "not updated: offset" in found.note
     np.testing.assert_allclose(found.analogs, 0.17)
 
 
@@ -54,6 +55,14 @@ def test_a_day_is_left_out_whatever_the_order_of_the_rows(tmp_path):
 def test_a_plain_table_gives_the_columns_that_are_named_like_parameters(tmp_path):
     path = write_logger(tmp_path / "states.csv", healthy())
     assert winduq.create("filter", "analog-enkf", catalogue=str(path)).learn(["low", "mass"]).names == ("low",)
+
+
+def test_the_letter_case_and_the_unit_of_a_column_make_no_difference(tmp_path):
+    rows = {k: (3.6 * top, 3.6 * low) for k, (top, low) in healthy().items()}
+    other = write_logger(tmp_path / "other.csv", rows)
+    other.write_text(other.read_text().replace("top,low", "Top (km/h),LOW (km/h)"))
+    plain = catalogue(write_logger(tmp_path / "mast.csv", healthy()))
+    np.testing.assert_allclose(catalogue(other).analogs, plain.analogs, atol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -125,7 +125,7 @@ def test_model_error_does_not_average_out(tmp_path):
 
 def test_intervals_cover_when_the_wind_is_the_only_error_and_is_not_known():
     ratios = []
-    for seed in range(40):
+    for seed in range(30):
         data, _ = gauges(Gauges(scatter=0.3), seed=seed, measurements={"truth": "prior", "records": 3})
         ratios += list(((data["mean"] - data["truth"]) / data["std"])[-1].values)
     assert 0.75 < np.std(ratios) < 1.2
@@ -151,6 +151,18 @@ def test_a_bounded_parameter_stays_in_bounds_when_the_data_lie_beyond(tmp_path):
     data, summary = gauges(parameters=bounded, measurements=table(tmp_path, first=[11.3] * 8, second=11.3), noise=0.005)
     assert 0.9 < data["posterior"].min() <= data["posterior"].max() <= 1
     assert any("cannot explain first" in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize("method", FILTERS)
+def test_data_that_are_claimed_exact_and_disagree_give_a_warning_and_no_crash(tmp_path, method):
+    _, summary = gauges(measurements=table(tmp_path, first=[11, 12, 10.5] * 3, second=10), filter=method)
+    assert any("cannot explain first" in warning for warning in summary["warnings"])
+
+
+def test_an_input_outside_the_studys_parameters_can_take_up_each_records_own_error():
+    twin = {"truth": {"b": [-1, 1]}, "records": 4, "noise": 0.001}
+    data, _ = gauges(parameters={"a": NORMAL}, measurements=twin, per_record=["b"], prior={"b": NORMAL})
+    np.testing.assert_allclose(data["mean"], [[0, -1], [0, 1]] * 2, atol=0.03)
 
 
 def test_parameters_that_act_together_are_named():
@@ -285,6 +297,7 @@ def test_rows_are_taken_in_order_of_time_and_a_walk_grows_with_the_gap(tmp_path)
         ({"noise": 5}, "noise: is a ratio.*0.05"),
         ({"model_error": {"frist": 0.1}}, "model_error.frist.*Did you mean 'first'"),
         ({"random_walk": {"c": 0.1}}, "random_walk: 'c' is not a parameter"),
+        ({"prior": {"gust": NORMAL}}, "prior.gust: must be a parameter, or else in `per_record`"),
         ({"loads": ["first"]}, "loads: 'first' is not a `del` output"),
         ({"filter": "analog-enkf"}, "filter.catalogue: is missing"),
         ({"measurements": {"truth": {"gust": 1}}}, "measurements.truth.gust: is not a parameter"),

@@ -1,11 +1,11 @@
-"""The ensemble smoother with multiple data assimilation (Emerick and Reynolds 2013)."""
+"""The ensemble smoother with multiple data assimilation, of Emerick and Reynolds."""
 
 import attrs
 import numpy as np
 
-from winduq import option
+from winduq import InputError, option
 from winduq.arrays import Floats
-from winduq.protocols.filter import Analysis, Filter, Predict
+from winduq.protocols.filter import Analysis, Filter, Forecaster, Predict
 
 
 @attrs.frozen(kw_only=True)
@@ -15,6 +15,10 @@ class MultipleAssimilation:
     passes: int = option(4, doc="Updates for each record. Each one runs every member.", low=1, high=50)
     growth: float = option(2.0, doc="The weight of each pass over that of the one before.", low=1, high=10)
     update: Filter = option("enkf", kind="filter", doc="The filter that makes each pass.")
+
+    def __attrs_post_init__(self) -> None:
+        if isinstance(self.update, Forecaster):
+            raise InputError("must be a plain update: this one's forecast between records would be lost", "update")
 
     def assimilate(
         self, ensemble: Floats, predict: Predict, observed: Floats, error: Floats, rng: np.random.Generator

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from winduq import InputError, read_table
 from winduq.arrays import Floats
+from winduq.protocols.reader import fold
 from winduq_analog._logger import Logger
 
 _Mask = NDArray[np.bool_]
@@ -27,6 +28,8 @@ class Catalogue:
     interval: float
     counts: Mapping[str, int]
     """The rows read, those left out for each reason, and the gaps in time."""
+    unused: Sequence[str] = ()
+    """States that were defined, and are not among the parameters."""
 
     @property
     def note(self) -> str:
@@ -34,6 +37,7 @@ class Catalogue:
         return (
             f"The catalogue has {len(self.analogs):,} pairs of states from {self.counts['rows']:,} rows. "
             f"Rows left out: {', '.join(causes) or 'none'}. Gaps in time: {self.counts['gaps']:,}."
+            + (f" Not used, since they are not updated: {', '.join(self.unused)}." if self.unused else "")
         )
 
 
@@ -48,7 +52,8 @@ def from_logger(logger: Logger, parameters: Sequence[str]) -> Catalogue:
     """From a table, for those of the parameters that it gives."""
     table = read_table(logger.file)
     offered = logger.definitions(table)
-    wanted = {name: offered[name] for name in parameters if name in offered}
+    folded = {fold(name): state for name, state in offered.items()}
+    wanted = {name: folded[fold(name)] for name in parameters if fold(name) in folded}
     if not wanted:
         raise InputError(f"gives {', '.join(offered)}, but none of the parameters: {', '.join(parameters)}")
     speeds = [*logger.speeds, *(name for state in wanted.values() for name in state.heights or ())]
@@ -67,7 +72,8 @@ def from_logger(logger: Logger, parameters: Sequence[str]) -> Catalogue:
     faults["with a missing value"] |= ~faults["calm"] & ~np.isfinite(states).all(axis=1)
     if seconds is not None:
         faults = _time_faults(seconds, logger.leave_out) | faults
-    return _paired(list(wanted), states, seconds, faults)
+    unused = [name for name in logger.states or () if fold(name) not in map(fold, wanted)]
+    return attrs.evolve(_paired(list(wanted), states, seconds, faults), unused=unused)
 
 
 def _time_faults(seconds: Floats, days: Sequence[str]) -> dict[str, _Mask]:

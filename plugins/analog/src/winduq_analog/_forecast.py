@@ -38,7 +38,8 @@ class AnalogForecast:
     @property
     def notes(self) -> Sequence[str]:
         method = (
-            f"Forecasts are locally {self.operator}, from {self.neighbours} neighbours with a {self.kernel} kernel."
+            f"Forecasts of {', '.join(self.names)} are locally {self.operator}, "
+            f"from {self.neighbours} neighbours with a {self.kernel} kernel."
         )
         return [self.catalogue.note, method]
 

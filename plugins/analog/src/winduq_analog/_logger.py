@@ -10,6 +10,8 @@ import xarray as xr
 
 from winduq import InputError, option, suggest
 from winduq.arrays import Floats
+from winduq.protocols.reader import fold
+from winduq.units import convert
 
 
 @attrs.frozen(kw_only=True)
@@ -68,15 +70,19 @@ class Logger:
         return {name: State(column=each) if isinstance(each, str) else each for name, each in self.states.items()}
 
     def numbers(self, table: xr.Dataset, name: str) -> Floats:
-        values = self._column(table, name)
-        if values.dtype.kind not in "fiu":
+        """A column, in m/s if it is declared in any unit of speed."""
+        column = self._column(table, name)
+        if column.dtype.kind not in "fiu":
             raise InputError(f"{self.file}: the column '{name}' does not hold numbers")
-        return values.astype(float)
+        try:
+            return np.asarray(convert(column.values.astype(float), column.attrs.get("units", ""), "m/s"))
+        except InputError:
+            return column.values.astype(float)
 
     def seconds(self, table: xr.Dataset) -> Floats | None:
         """Each row's time, counted from 1970 if it is a date; None without a column of times."""
         name = self._clock(table)
-        times = None if name is None else self._column(table, name)
+        times = None if name is None else self._column(table, name).values
         if times is not None and times.dtype.kind == "M":
             return (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
         if self.leave_out:
@@ -88,7 +94,8 @@ class Logger:
         named = (name for name in table.variables if str(name).lower() == "time")
         return self.time or next(map(str, [*dated, *named]), None)
 
-    def _column(self, table: xr.Dataset, name: str) -> np.ndarray:
-        if name not in table.variables:
-            raise InputError(f"{self.file} has no column '{name}'. {suggest(name, map(str, table.variables))}")
-        return table[name].values
+    def _column(self, table: xr.Dataset, name: str) -> xr.DataArray:
+        alike = [name] if name in table.data_vars else [each for each in table if fold(str(each)) == fold(name)]
+        if len(alike) != 1:
+            raise InputError(f"{self.file} has no column '{name}'. {suggest(name, map(str, table))}")
+        return table[alike[0]]
