@@ -31,7 +31,7 @@ def _logger_file(path, record, rows):
 
 @table("performance", "Reading files")
 def reading(work):
-    """Processor time for one file, the best of five. winduq's includes finding the header, the units and missing values."""
+    """Processor time for one file, the best of five. winduq's includes finding header, units and missing values."""
     outb, box, csv = DATA / "openfast-runs/u11.outb", DATA / "openfast-runs/u11.bts", DATA / "monitoring/period-01.csv"
     short, long = (_logger_file(work / f"{rows}.dat", pd.read_csv(csv), rows) for rows in (12_000, 120_000))
     logger = partial(pd.read_csv, short, skiprows=[0, 2, 3], parse_dates=[0])

@@ -3,6 +3,7 @@ import pytest
 
 import winduq
 from winduq import InputError
+from winduq.testing import failures
 
 CHANNELS = [
     ("Time", "s", "Time"),
@@ -95,3 +96,8 @@ def test_hawc2s_own_text_and_binary_files_agree(shared):
     assert len(packed) == 27
     for name, values in text.items():
         np.testing.assert_allclose(packed[name], values, atol=1e-4 * np.abs(values).max().item())
+
+
+def test_conformance(tmp_path):
+    write(tmp_path, binary=True)
+    assert failures("reader", "hawc2", path=tmp_path / "run.sel") == {}

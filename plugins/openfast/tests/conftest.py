@@ -35,7 +35,8 @@ def elasto(version):
     blades = " ".join(f'BlPitch({n})=0 PreCone({n})=-3 TipMass({n})=0 BldFile{n}="blade.dat"' for n in (1, 2, 3))
     return keyed(f"""
         DT="default" FlapDOF1=True FlapDOF2=False EdgeDOF=true {"PitchDOF=False" * (version == 5)} DrTrDOF=T GenDOF=True
-        YawDOF=True TwFADOF1=True TwFADOF2=True TwSSDOF1=True TwSSDOF2=True PtfmSgDOF=False {blades} Azimuth=0 RotSpeed=9
+        YawDOF=True
+        TwFADOF1=True TwFADOF2=True TwSSDOF1=True TwSSDOF2=True PtfmSgDOF=False {blades} Azimuth=0 RotSpeed=9
         NacYaw=0 NumBl=3 TipRad=41 HubRad=1 HubCM=0 OverHang=-4 ShftTilt=-30 NacCMxn=1.5 NacCMyn=0 NacCMzn=1
         Twr2Shft=2 TowerHt=76 HubMass=2e4 HubIner=3e4 GenIner=100 NacMass=8.0D+04 NacYIner=1.0d6 YawBrMass=0 BldNodes=10
         GBoxEff=98 GBRatio=90 DTTorSpr=2e8 DTTorDmp=1e6 TwrNodes=12 TwrFile="tower.dat" NTwGages=0 TwrGagNd=10,~19

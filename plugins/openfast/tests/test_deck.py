@@ -6,6 +6,7 @@ import pytest
 
 import winduq
 from winduq import InputError
+from winduq.testing import failures
 
 
 def test_the_turbine_is_in_si_with_the_factors_applied(make_deck):
@@ -113,3 +114,7 @@ def test_the_reference_turbine_has_its_published_figures(shared):
     assert turbine.hub_height == pytest.approx(90, abs=1e-3)
     assert np.trapezoid(tower.mass, tower.fraction) * tower.height == pytest.approx(347_460, rel=1e-3)
     assert np.trapezoid(blade.mass, blade.fraction) * 61.5 == pytest.approx(17_740, rel=1e-2)
+
+
+def test_conformance(make_deck):
+    assert failures("reader", "fst", path=make_deck()) == {}

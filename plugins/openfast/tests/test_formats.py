@@ -9,6 +9,7 @@ from openfast_io.turbsim_file import TurbSimFile
 import winduq
 from winduq import InputError
 from winduq.protocols.inflow import WindBox
+from winduq.testing import failures
 from winduq_openfast._formats.bts import write_box
 
 TIME = 60 + 0.05 * np.arange(40)
@@ -172,3 +173,9 @@ def test_real_boxes_agree_with_openfast_io(shared, name):
     ours, theirs = winduq.read(shared / "data/formats" / name), TurbSimFile(str(shared / "data/formats" / name))
     np.testing.assert_allclose(ours.velocity(), theirs["u"].transpose(1, 3, 2, 0), atol=1e-5)
     np.testing.assert_allclose([*ours.y, *ours.z], [*theirs["y"], *theirs["z"]], atol=1e-4)
+
+
+@pytest.mark.parametrize("name", ["outb", "out", "bts"])
+def test_conformance(tmp_path, bts, name):
+    (tmp_path / "file").write_bytes({"outb": outb(2), "out": (TEXT + "0\t1\t2\n").encode(), "bts": bts}[name])
+    assert failures("reader", name, path=tmp_path / "file") == {}

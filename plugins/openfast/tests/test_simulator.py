@@ -10,6 +10,7 @@ import pytest
 import winduq
 from winduq import InputError
 from winduq.protocols.inflow import Domain
+from winduq.testing import failures
 
 
 @pytest.fixture
@@ -24,7 +25,7 @@ def make(make_deck, stand_in, tmp_path):
         "RandSeed1 WrADFF WrBLFF AnalysisTime UsableTime HubHt VFlowAng HFlowAng IECturbc IEC_WindType RefHt URef PLExp"
     )
     lines = [f"0 {key} - x" for key in [*keys.split(), "WindProfileType"]]
-    template.write_text("\n".join(["-", "-", *lines, '"IECKAI" TurbModel', "100 GridWidth", "100 GridHeight"]))
+    template.write_text("\n".join(["-", "-", *lines, '"IECKAI" TurbModel', "150 GridWidth", "150 GridHeight"]))
     steady = {"use": "turbsim", "template": template, "executable": stand_in}
     return make
 
@@ -115,14 +116,14 @@ def test_beamdyns_channels_go_to_its_own_list(make, kept):
 
 
 def test_failures_say_why(make):
-    failures = run(make(), ["GenPwr"], ElastoDyn__NacMass=[-1, 2, 3]).failure.values
-    assert failures[0] == "stand-in ended with status 1. Its log ends:\n  FATAL ERROR: NacMass must not be negative."
-    assert failures[1:].tolist() == ["OpenFAST stopped at 1 s of 2 s", ""]
+    reasons = run(make(), ["GenPwr"], ElastoDyn__NacMass=[-1, 2, 3]).failure.values
+    assert reasons[0] == "stand-in ended with status 1. Its log ends:\n  FATAL ERROR: NacMass must not be negative."
+    assert reasons[1:].tolist() == ["OpenFAST stopped at 1 s of 2 s", ""]
     assert "time limit of 0.5 s" in run(make(time_limit=0.5), ElastoDyn__NacMass=1).failure.item()
 
 
 def test_an_unknown_channel_is_found_by_a_short_trial(make, kept):
-    with pytest.raises(InputError, match="no channel 'NotSpeed'.*Did you mean 'rotspeed'"):
+    with pytest.raises(InputError, match=r"no channel 'NotSpeed'.*Did you mean 'rotspeed'"):
         run(make(), ["NotSpeed"])
     assert kept("model.fst")[1]["TMax"] == "0.25"
 
@@ -163,5 +164,11 @@ def test_turbsim_gets_the_runs_wind(make, tmp_path):
         "WrADFF": "True",
     }
     assert expected.items() < given.items()
-    with pytest.raises(InputError, match="smaller than the rotor's 126 m"):
-        inflow.generate(inputs, 77, Domain(90, 63, 660))
+    with pytest.raises(InputError, match="smaller than the rotor's 160 m"):
+        inflow.generate(inputs, 77, Domain(90, 80, 660))
+
+
+def test_conformance(make):
+    simulator = make()
+    assert failures("simulator", simulator, inputs={"wind_speed": 8}) == {}
+    assert failures("inflow", simulator.inflow, inputs={"wind_speed": 8}) == {}

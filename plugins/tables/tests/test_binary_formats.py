@@ -11,6 +11,7 @@ import xarray as xr
 
 import winduq
 from winduq import InputError
+from winduq.testing import failures
 
 TIMES, FILES, POWERS = [datetime(2024, 1, 5, 10, minute) for minute in (0, 10, 30)], ["a", "b", "é"], [1.234, None, 7]
 
@@ -94,3 +95,17 @@ def test_a_huge_variable_is_refused_before_it_is_loaded(tmp_path):
             file.create_variable(name, ("time",), float, chunks=(1000,))
     with pytest.raises(InputError, match="the limit is"):
         winduq.read(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "write"),
+    [
+        ("xlsx", excel),
+        ("parquet", parquet),
+        ("netcdf", netcdf),
+        ("csv", lambda path: path.write_text("time,x\n0,1\n1,2")),
+    ],
+)
+def test_conformance(tmp_path, name, write):
+    write(tmp_path / "table")
+    assert failures("reader", name, path=tmp_path / "table") == {}

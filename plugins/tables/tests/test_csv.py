@@ -57,7 +57,7 @@ SPELLINGS = {
     "zones": dated("2024-01-06T00:50:00+01:00", "2024-01-06T00:00Z"),
     "serial days": dated("45296.993056", "45297"),
     "date and time apart": "date," + dated("2024-01-05,23:50", "2024-01-06,00:00"),
-    "TOA5": f'"TOA5","mast","CR1000","1","os","CPU:a","2","Ten"\n{HEADER}\n"TS","","m/s","kW"\n"","","Avg","Avg"\n{BODY}',
+    "TOA5": f'"TOA5","mast","CR1000","Ten"\n{HEADER}\n"TS","","m/s","kW"\n"","","Avg","Avg"\n{BODY}',
 }
 
 

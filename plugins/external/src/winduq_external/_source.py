@@ -8,7 +8,6 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from functools import reduce
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -30,7 +29,9 @@ def load(file: Path | None, function: str | Callable[..., Any]) -> Callable[...,
         raise InputError(
             f"cannot import {file or module_name}: {explained(error)}", "file" if file else "function"
         ) from error
-    found = reduce(lambda owner, part: getattr(owner, part, None), name.split("."), module)
+    found: Any = module
+    for part in name.split("."):
+        found = getattr(found, part, None)
     if not callable(found):
         known = [each for each, value in vars(module).items() if callable(value) and not each.startswith("_")]
         raise InputError(f"{file or module_name} has no function '{name}'. {suggest(name, known)}", "function")

@@ -65,7 +65,7 @@ def _time(result: Result, dt: float | None) -> Floats | None:
     name, shape = next(iter(shapes.items()))
     if result.time is None and dt is None:
         raise InputError(f"'{name}' is a series, so give its `time` in seconds beside it, or set the simulator's `dt`")
-    time = result.time if result.time is not None else np.arange(shape[0]) * float(dt or 0)
+    time = result.time if result.time is not None else np.arange(shape[0], dtype=np.float64) * (dt or 0)
     for name, shape in shapes.items():
         if shape != (time.size,):
             raise InputError(

@@ -72,7 +72,7 @@ def _text(path: Path, listing: Listing) -> Floats:
 
 def _even(time: Floats | None, tick: float, listing: Listing) -> Floats:
     """Packing rounds time to `tick`, which in a long run is coarser than the step itself."""
-    step, count = listing.duration / listing.scans, np.arange(listing.scans)
+    step, count = listing.duration / listing.scans, np.arange(listing.scans, dtype=np.float64)
     if time is None:
         return step * (count + 1)
     if not tick or not step:

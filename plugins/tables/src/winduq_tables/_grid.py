@@ -16,7 +16,7 @@ from winduq_tables._header import Header, Row, is_value
 from winduq_tables._numbers import decimal_marks, is_blank, is_number, plain_numbers, to_number
 from winduq_tables._table import Column, TableReader
 
-MOST_CELLS = 20_000_000
+_MOST_CELLS = 10_000_000
 _LABELS = frozenset({"case", "file", "name", "id", "label", "note", "notes", "comment", "comments", "airfoil"})
 _TOTALS, _SUMMARIES = ("total", "totals", "grand total"), ("sum", "mean", "average")
 _SAMPLE = 2000
@@ -59,7 +59,7 @@ class GridReader(TableReader):
                 values = to_dates(cells, self.day_first) if dated > numeric else _to_numbers(cells, mark)
             except InputError as error:
                 raise InputError(f"in the column '{name}', {error.problem}") from error
-            fault = next((at for at in np.flatnonzero(np.isnan(values)) if not is_blank(cells[at])), None)
+            fault = next((at for at in np.flatnonzero(np.isnan(values)).tolist() if not is_blank(cells[at])), None)
             if fault is None:
                 return values
             if fold(name) not in _LABELS:
@@ -89,8 +89,8 @@ def _body(header: Header, rows: Iterable[Row]) -> list[Row]:
     for row in rows:
         if row.line > header.last_line and row.cells != header.cells and not _is_comment(row):
             body.append(row)
-            if len(body) * len(row.cells) > MOST_CELLS:
-                raise InputError(f"the table has over {MOST_CELLS:,} cells. Split it, or save it as Parquet.")
+            if len(body) * len(row.cells) > _MOST_CELLS:
+                raise InputError(f"the table has over {_MOST_CELLS:,} cells. Split it, or save it as Parquet.")
     while len(body) > 1 and _is_footer(body[-1], body[0], width):
         body.pop()
     for row in body:

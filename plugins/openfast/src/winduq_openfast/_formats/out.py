@@ -1,6 +1,7 @@
 """OpenFAST's text output."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import attrs
@@ -49,7 +50,7 @@ class TextOutput(OutputReader):
 
 def _header(path: Path, lines: list[str]) -> tuple[int, list[str], list[str]]:
     """The number of lines before the data, the names and the units."""
-    for at, (line, below) in enumerate(zip(lines[:_HEADER_LINES], lines[1:], strict=False)):
+    for at, (line, below) in enumerate(pairwise(lines[:_HEADER_LINES])):
         names = line.split()
         if names and names[0].casefold() == "time" and below.lstrip().startswith("("):
             units = (

@@ -27,7 +27,7 @@ _OWNERS = {
     "BeamDyn": _BEAM,
     "InflowWind": r"wind",
     "ServoDyn": r"genpwr|gentq|blpitchc|blflap|blairflc|hssbrtqc|yawmom|[bnts]stc",
-    "AeroDyn": r"rt(?:aero|fld|area|skew|speed|tsr|vavg)|b\d(?:n\d|aero|fld|azimuth|pitch)|twn\d|dbemtau|hb[fm]b|nc[fm]",
+    "AeroDyn": r"rt[afstv]|b\d(?:n\d|aero|fld|azimuth|pitch)|twn\d|dbemtau|hb[fm]b|nc[fm]",
     "SeaState": r"wave\d|f(?:vel|acc|dynp)\d",
     "HydroDyn": r"wave|hydro|b\d(?:wvs|hds|rdt|add|surge|sway|heave|roll|pitch|yaw)|prp",
     "MoorDyn": r"fairten|anchten",

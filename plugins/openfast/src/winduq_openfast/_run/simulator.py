@@ -148,7 +148,7 @@ class OpenFast(TurbineSimulator):
 
     @cached_property
     def _start(self) -> Start:
-        return Start(self._deck, self.controller)
+        return Start(self._deck, self)
 
     @cached_property
     def _library(self) -> Path | None:

@@ -1,6 +1,7 @@
 """The steady operation that a run starts from."""
 
 from functools import cached_property
+from typing import Any
 
 import attrs
 
@@ -17,12 +18,12 @@ class Start:
     """From the deck's own rotor where its rating is known, and else from a generic rotor at the same tip speed."""
 
     deck: Deck
-    controller: Controller | None
+    simulator: TurbineSimulator
 
     @cached_property
     def _own(self) -> TurbineSimulator | None:
         try:
-            model = TurbineSimulator(turbine=describe(self.deck.copied()), controller=self.controller)  # type: ignore[arg-type]
+            model = self._with(describe(self.deck.copied()), self.simulator.controller)
             _ = model.control
         except InputError:
             return None
@@ -30,7 +31,10 @@ class Start:
 
     @cached_property
     def _model(self) -> TurbineSimulator:
-        return self._own or TurbineSimulator(turbine="generic-5mw")
+        return self._own or self._with("generic-5mw", None)
+
+    def _with(self, turbine: Any, controller: Controller | None) -> TurbineSimulator:
+        return TurbineSimulator(turbine=turbine, controller=controller, inflow=self.simulator.inflow)
 
     @property
     def is_generic(self) -> bool:
