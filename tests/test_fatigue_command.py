@@ -54,11 +54,14 @@ def test_n_eq_follows_what_is_left_after_the_skip(fatigue):
 
 
 def test_many_files_keep_their_order_and_the_first_ones_unit(fatigue):
-    for number in range(20):
+    for number in range(40):
         write_cosine(f"{number}.csv", (number + 1) * 1000 ** (number % 2), seconds=5, unit=["kN-m", "Nm"][number % 2])
-    outcome = fatigue("--channel Load --m 4 --json --workers 3", *(f"{number}.csv" for number in range(20)))
-    assert [row["del"] for row in rows(outcome)] == pytest.approx(range(1, 21))
-    assert "1.csv and 9 more: Load is converted from Nm to kN-m" in outcome[2]
+    outcome = fatigue("--channel Load --m 4 --json --workers 3", *(f"{number}.csv" for number in range(40)))
+    assert [row["del"] for row in rows(outcome)] == pytest.approx(range(1, 41))
+    assert "1.csv and 19 more: Load is converted from Nm to kN-m" in outcome[2]
+    write_cosine("35.csv", unit="kN")
+    status, _, message = fatigue("--channel Load --m 4 --workers 3", *(f"{number}.csv" for number in range(40)))
+    assert status == 2 and "35.csv: Load: cannot convert" in message
 
 
 def test_goodman(fatigue):

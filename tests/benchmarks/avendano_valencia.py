@@ -103,7 +103,7 @@ def _distances(runs, tested):
 
 
 def _rotor_averages(runs, baseline):
-    """Predict each DEL from the mean and the standard deviation of the rotor-averaged wind, as free wind would give it."""
+    """Predict each DEL, as free wind would give it, from the mean and spread of the rotor-averaged wind."""
 
     def place(each):
         return np.column_stack([each["rotor_wind"] / 2, np.log(each["rotor_wind_std"] / each["rotor_wind"])])

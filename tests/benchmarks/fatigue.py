@@ -15,7 +15,8 @@ import winduq
 from tests.benchmarks.board import SHARED, Row, best_time, table
 from winduq.protocols.simulator import Input, batch
 
-CHANNELS = ["RootMxc1", "RootMyc1", "TwrBsMxt", "TwrBsMyt"]
+CHANNELS = ["TwrBsMyt", "TwrBsMxt", "RootMxc1", "RootMyc1", "RootMxc2", "RootMyc2"]
+CHANNELS += ["YawBrMxp", "YawBrMyp", "YawBrFxp", "YawBrFyp", "RotTorq"]
 PCRUNCH = """
 import json, multiprocessing, sys
 import pCrunch
@@ -57,24 +58,29 @@ def _timed(*command):
 
 @table("performance", "The fatigue command on many files", long=True)
 def fatigue_command(work, count=1000):
-    """DELs of four channels in 1,000 `.outb` files of 660 s (copies of three OpenFAST runs), as whole commands.
+    """DELs of 1,000 `.outb` files of 660 s (copies of three OpenFAST runs), as whole commands, beside pCrunch.
 
     Both use all cores. pCrunch is asked for DELs alone, without its usual statistics and extremes. It sorts ranges into
-    bins and closes the residue, so its values differ.
+    bins and closes the residue, so its values differ. With one channel, most of winduq's time is its start-up.
     """
     sources = sorted((SHARED / "data" / "openfast-runs").glob("u??.outb"))
     files = [shutil.copyfile(sources[number % 3], work / f"{number}.outb") for number in range(count)]
-    options = [*(f"--channel={name}" for name in CHANNELS), "--m=4", "--skip=60", "--json"]
-    tenth = min(_timed("-m", "winduq", "fatigue", *files[: count // 10], *options)[1] for _ in range(2))
-    ours, wall, cpu = min((_timed("-m", "winduq", "fatigue", *files, *options) for _ in range(2)), key=lambda t: t[1])
-    theirs, their_wall, their_cpu = _timed("-c", PCRUNCH, " ".join(CHANNELS), *files)
-    for file in files:
-        file.unlink()
-    yield Row("time", f"{wall:.1f} s", f"{their_wall:.1f} s ({their_wall / wall:.1f}×)", "10×", their_wall >= 10 * wall)
-    yield Row("processor time", f"{cpu:.1f} s", f"{their_cpu:.1f} s ({their_cpu / cpu:.1f}×)")
-    yield Row("ten times the files", f"{wall / tenth:.1f}× the time", "", "at most about 10×", wall < 12 * tenth)
+
+    def command(files, channels):
+        options = [*(f"--channel={name}" for name in channels), "--m=4", "--skip=60", "--json"]
+        return min((_timed("-m", "winduq", "fatigue", *files, *options) for _ in range(2)), key=lambda run: run[1])
+
+    for what, channels in ("one channel", CHANNELS[:1]), ("all 11 load channels", CHANNELS):
+        ours, wall, cpu = command(files, channels)
+        theirs, their_wall, their_cpu = _timed("-c", PCRUNCH, " ".join(channels), *files)
+        times = f"{wall:.1f} s ({cpu:.1f} s of processor time)", f"{their_wall:.0f} s ({their_cpu:.0f} s)"
+        yield Row(what, times[0], f"{times[1]}: {their_wall / wall:.1f}×", "10×", their_wall >= 10 * wall)
+    growth = wall / command(files[: count // 10], CHANNELS)[1]
+    yield Row("ten times the files", f"{growth:.1f}× the time", "", "at most about 10×", growth < 12)
     difference = np.abs(np.ravel(theirs) / [row["del"] for row in ours] - 1).max()
     yield Row("largest difference in DEL", f"{100 * difference:.1f} %")
+    for file in files:
+        file.unlink()
 
 
 @table("performance", "Fatigue of long records")

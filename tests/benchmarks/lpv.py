@@ -13,7 +13,7 @@ CHANNELS = ["TwrBsMyt", "TwrBsMxt", "RootMyc1", "RootMxc1"]
 
 @table("validation", "Tower frequency from lpv-var")
 def lpv_frequency():
-    """The strongest side-to-side mode of a model fitted to one OpenFAST run, beside the peak of the tower top's spectrum."""
+    """The strongest side-to-side mode of a model of one OpenFAST run, beside the tower top's spectral peak."""
     for run in ("u07", "u11", "u18"):
         series = winduq.read(SHARED / "data" / "openfast-runs" / f"{run}.outb").sel(time=slice(60, None))
         modes = winduq.create("dynamics", "lpv-var", channels=CHANNELS, splines={}).fit([Record(series)]).modes({})
@@ -37,7 +37,7 @@ def _records(points, first_seed, **inputs):
 
 @table("validation", "Damage detection and new histories from lpv-var", long=True)
 def lpv_detection():
-    """The defaults, on 256 simulated runs from 5 to 24 m/s and 5 to 20 % turbulence, tested in unseen conditions and winds.
+    """The defaults, fitted to 256 simulated runs (5 to 24 m/s, 5 to 20 % turbulence) and tested in unseen winds.
 
     A record raises an alarm if either distance passes its 99 % threshold. The last rows compare the DEL (m = 4) of a
     synthesised history with that of a simulated one in the same conditions; two simulated ones differ too.

@@ -113,7 +113,7 @@ def test_failed_runs_are_inferred_and_reported():
     found = life(Cosine(fails_above=20.8))
     assert found["prior"] == {"load": lognormal((SHARES @ (100 * STDS) ** 4) ** 0.25, np.hypot(0.1, 0.05))}
     assert "runs failed, at 20 m/s" in found["warnings"][0]
-    with pytest.raises(winduq.RunError, match="every run at 20 m/s failed.*overspeed"):
+    with pytest.raises(winduq.RunError, match=r"every run at 20 m/s failed.*overspeed"):
         life(Cosine(fails_above=17))
 
 

@@ -1,5 +1,8 @@
 """The `fatigue` command."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +14,19 @@ _PER_CHANNEL = "Write CHANNEL:VALUE for one channel alone."
 _CURVE = "An S-N curve in ranges, as m=3,range=80[,cycles=2e6][,m2=5,knee=5e6][,stress_per_load=1]."
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Most of this command's time goes on imports, and a quarter of that on searching them for garbage in vain."""
+    threshold = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.freeze()  # so that they are not searched at exit either
+        gc.set_threshold(*threshold)
+
+
+@_without_collection()
 def fatigue(
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Time series, in any format that a reader takes.")],
     channel: Annotated[list[str], Option(metavar="NAME", help="A load channel. May be repeated.")],

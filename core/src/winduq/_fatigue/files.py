@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import attrs
@@ -11,7 +12,7 @@ import xarray as xr
 
 from winduq._errors import InputError
 from winduq._fatigue.request import Load
-from winduq._local import Local
+from winduq._fatigue.workers import mapped
 from winduq._progress import make_progress
 from winduq._reading import read
 from winduq.arrays import Floats
@@ -19,8 +20,6 @@ from winduq.damage import equivalent_range, goodman
 from winduq.protocols.fatigue import CycleCounter, Fatigue, equivalent_loads
 from winduq.sampling import recorded_duration
 from winduq.units import convert
-
-_FILES_PER_BATCH = 16
 
 
 @attrs.frozen(eq=False)
@@ -131,17 +130,14 @@ def count_files(job: Job, paths: Sequence[Path], workers: int | None) -> tuple[l
     for path in paths:
         if not path.is_file():
             raise InputError(f"{path} is a folder: name its files" if path.is_dir() else f"there is no file {path}")
-    counted = {0: job.count(paths[0], {})}
+    counted = [job.count(paths[0], {})]
     units = {load.channel: count.unit for load, count in zip(job.loads, counted[0].counts, strict=True)}
-    executor = Local(threads=workers)
-    size = min(_FILES_PER_BATCH, math.ceil(len(paths) / executor.workers / 4))
-    batches = (range(start, min(start + size, len(paths))) for start in range(1, len(paths), size))
-    with make_progress(sys.stderr.isatty()).bar("fatigue", len(paths) - 1, "files") as advance:
-        for done in executor.map(lambda batch: {index: job.count(paths[index], units) for index in batch}, batches):
-            counted |= done
-            advance(len(done))
-    ordered = [counted[index] for index in range(len(paths))]
-    return ordered, _notes(ordered) + _undeclared_units(job.loads, ordered)
+    bar = make_progress(sys.stderr.isatty()).bar("fatigue", len(paths) - 1, "files")
+    with mapped(partial(job.count, units=units), paths[1:], workers) as others, bar as advance:
+        for each in others:
+            counted.append(each)
+            advance(1)
+    return counted, _notes(counted) + _undeclared_units(job.loads, counted)
 
 
 def _notes(counted: Sequence[Counted]) -> list[str]:

@@ -60,7 +60,7 @@ def write_matrices(
     weights = np.ones(len(counted)) if repeats is None else repeats
     rows: list[Iterable[Any]] = [_MATRIX_HEADER]
     for index, load in enumerate(loads):
-        parts = [each.counts[index].cycles for each in counted]
+        parts = [np.asarray(each.counts[index].cycles) for each in counted]
         cycles = np.vstack([part * [1, 1, weight] for part, weight in zip(parts, weights, strict=True)])
         rows += [(load.channel, counted[0].counts[index].unit, *cell) for cell in _cells(cycles, bins)]
     with atomic_path(path) as partial:

@@ -69,7 +69,7 @@ class DynamicsModel(Protocol):
     def assess(self, record: Record) -> Assessment: ...
 
     def modes(self, conditions: Mapping[str, float]) -> xr.Dataset:
-        """Over `mode`: `frequency` (Hz), `damping` (a ratio), the `channel` it shows most in, and its `share` of that."""
+        """Over `mode`: `frequency` (Hz), `damping` (a ratio), its main `channel` and its `share` of that."""
 
     def synthesise(self, conditions: Mapping[str, float], duration: float, rng: np.random.Generator) -> xr.Dataset:
         """A new series of `duration` seconds, as a dataset over `time`."""

@@ -34,13 +34,13 @@ def write_parts(path: str | os.PathLike[str], parts: Mapping[str, Any], diagnost
         diagnostics.to_netcdf(partial, mode="a", group="diagnostics", engine="h5netcdf")
 
 
-def read_parts(path: Path, classes: Mapping[str, type]) -> tuple[dict[str, Any], xr.Dataset]:
+def read_parts(path: Path, classes: Mapping[str, Any]) -> tuple[dict[str, Any], xr.Dataset]:
     """What `write_parts` wrote, given each part's class."""
     try:
         stored, diagnostics = _load(path, None), _load(path, "diagnostics")
         if stored.attrs["format"] != _FORMAT:
             raise InputError(f"{path} has format {stored.attrs['format']}, which needs a newer winduq-lpv")
-        fields = {str(key): variable.values for key, variable in stored.items()}
+        fields: dict[str, Any] = {str(key): variable.values for key, variable in stored.items()}
         for key, value in json.loads(stored.attrs["lpv_var"]).items():
             fields[key] = tuple(value) if isinstance(value, list) else value
         parts = {

@@ -133,7 +133,7 @@ class LpvModel:
         spans = np.maximum(np.ptp(self.trends.points, axis=0), 1e-100) / self.splines.sizes
         nearest = np.linalg.norm(np.clip(offsets / spans, -1e6, 1e6), axis=1).argsort(kind="stable")[:_NEIGHBOURS]
         candidates = map(self.reduction.matrices, [basis @ self.population.mean, *self.population.members[nearest]])
-        speed = abs(basis @ self.trends.rotor_speed)
+        speed = abs(float(basis @ self.trends.rotor_speed))
         period = round(2 * np.pi * self.layout.rate / speed) if self.layout.harmonics else 1
         return first_faithful(
             candidates, self.population.innovations(basis), period, np.exp(basis @ self.trends.log_std)

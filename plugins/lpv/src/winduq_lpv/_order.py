@@ -81,7 +81,7 @@ def _criteria(folds: Floats, samples: int, highest: int, channels: int) -> Float
     return np.array([fitted + penalty, np.linalg.slogdet(np.sum(held_out, axis=0)).logabsdet])
 
 
-def _stabilisation(products: Floats, highest: int, channels: int, rate: float) -> tuple[Floats, Floats]:
+def _stabilisation(products: Floats, highest: int, channels: int, rate: float) -> tuple[Floats, np.ndarray]:
     frequency = np.full((highest, highest * channels // 2), np.nan)
     stable = np.zeros(frequency.shape, dtype=np.int8)
     before = Modes(np.empty(0), np.empty(0), np.empty(0))
@@ -91,6 +91,6 @@ def _stabilisation(products: Floats, highest: int, channels: int, rate: float) -
         near &= np.abs(before.damping - modes.damping[:, None]) < _SAME_DAMPING
         light = np.abs(modes.damping) < _MOST_DAMPING
         frequency[index, : light.sum()] = modes.frequency[light]
-        stable[index, : light.sum()] = near.any(axis=1)[light]
+        stable[index, : light.sum()] = near[light].any(axis=1)
         before = modes
     return frequency, stable

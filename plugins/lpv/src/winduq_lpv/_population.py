@@ -18,7 +18,7 @@ _TRIALS_PER_FOLD = 8
 
 @attrs.frozen(eq=False)
 class Population:
-    """Parameters are N(g @ mean, covariance) for the spline basis g. Innovations have variances exp(g @ log_variance)."""
+    """For the spline basis g, parameters are N(g @ mean, covariance) and innovations vary by exp(g @ log_variance)."""
 
     mean: Floats
     covariance: Floats

@@ -142,7 +142,7 @@ class Estimate:
     @classmethod
     def fit(cls, components: Floats, unexplained: Floats) -> "Estimate":
         """From what `Reduction.project` gives."""
-        inverse = np.linalg.inv(regularised(components.T @ components))
+        inverse = np.linalg.inv(regularised(components.T @ components)).astype(float)
         parameters = inverse @ (components.T @ unexplained)
         errors = unexplained - components @ parameters
         return cls(parameters.ravel(), errors.T @ errors / (len(errors) - len(parameters)), inverse)
@@ -150,4 +150,4 @@ class Estimate:
     @property
     def sampling_covariance(self) -> Floats:
         """How the parameters would scatter if the same system were recorded again."""
-        return np.kron(self.inverse_gram, self.innovations)
+        return np.asarray(np.kron(self.inverse_gram, self.innovations), dtype=float)

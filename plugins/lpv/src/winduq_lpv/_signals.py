@@ -63,7 +63,7 @@ class Layout:
         even, step = evenly_sampled(np.array([*columns, self._azimuth(series)]), time)
         values, azimuth = self._resample(even[:-1], even[-1], step)
         basis = rotor_basis(azimuth, self.mean_harmonics)
-        mean = np.linalg.lstsq(basis.T @ basis, basis.T @ values)[0]
+        mean = np.linalg.lstsq(basis.T @ basis, basis.T @ values)[0].astype(float)
         values = values - basis @ mean
         for name, column, left in zip(self.channels, columns, values.std(axis=0), strict=True):
             if not np.ptp(column) or left <= 1e-9 * np.abs(column).max():

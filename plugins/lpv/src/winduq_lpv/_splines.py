@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import reduce
+from typing import Any
 
 import attrs
 import numpy as np
@@ -47,10 +48,12 @@ class Splines:
         """(GᵀG + penalty)⁻¹ for the `basis` G of some records. Times Gᵀ, it gives regression coefficients."""
         products = basis.T @ basis
         for axis in range(len(self.sizes)):
-            factors = [np.diff(np.eye(size), int(each == axis), axis=0) for each, size in enumerate(self.sizes)]
+            factors: list[Any] = [
+                np.diff(np.eye(size), int(each == axis), axis=0) for each, size in enumerate(self.sizes)
+            ]
             steps = reduce(np.kron, factors)
             products += _SMOOTHING * steps.T @ steps
-        return np.linalg.inv(products)
+        return np.linalg.inv(products).astype(float)
 
     def outside(self, point: Floats) -> str:
         """Words for the first condition of `point` that is out of range, or ""."""

@@ -139,9 +139,13 @@ def _panels(output: xr.Dataset) -> list[Panel]:
 
 
 def _table(outputs: list[xr.Dataset]) -> Table:
-    rows = [
-        [labelled(each["output"].item(), each["unit"].item()), _label(*cell), int(members.sum())]
-        + np.quantile(each["value"].values[members], [0.5, 0.9, 1]).tolist()
+    rows: list[list[Any]] = [
+        [
+            labelled(each["output"].item(), each["unit"].item()),
+            _label(*cell),
+            int(members.sum()),
+            *np.quantile(each["value"].values[members], [0.5, 0.9, 1]),
+        ]
         for each in outputs
         for *cell, members in _cells(each)
     ]
@@ -169,8 +173,9 @@ def _finding(output: xr.Dataset) -> str:
         median, high = np.quantile(values, [0.5, 0.9])
         return f"Half the runs exceed {median:.4g} {output['unit'].item()} in {name}, and a tenth exceed {high:.4g}."
     largest = max(changes, key=lambda label: max(map(abs, changes[label].values()), default=0))
-    parts = [
-        f"{abs(change):.0%} {'higher' if change > 0 else 'lower'}".replace("%", " %") + f" at {panel}" * (panel != _ALL)
-        for panel, change in changes[largest].items()
-    ]
-    return f"With {largest} against {reference}, the median of {name} is {', '.join(parts)}."
+    parts = [_in_words(change) + f" at {panel}" * (panel != _ALL) for panel, change in changes[largest].items()]
+    return f"Comparing {largest} with {reference}, the median of {name} is {', '.join(parts)}."
+
+
+def _in_words(change: float) -> str:
+    return f"{100 * abs(change):.0f} % {'higher' if change > 0 else 'lower'}" if abs(change) > 0.005 else "the same"

@@ -68,11 +68,11 @@ def _test_findings(data: xr.Dataset) -> Iterator[str]:
     if "record" not in data.dims:
         return
     counts = [
-        f"{int(part['novel'].sum())} of {part.sizes['record']}" + f" with {label}" * (data.sizes["group"] > 1)
+        f"{int(part['novel'].sum())} of {part.sizes['record']}" + f" ({label})" * (data.sizes["group"] > 1)
         for label, part in figures.groups(data)
     ]
     chance = 100 * data.sizes["measure"] * (1 - data.attrs["confidence"])
-    yield f"Records that vibrate unlike the healthy baseline: {', '.join(counts)}. Up to about {chance:.2g} % would by chance."
+    yield f"Records that vibrate unlike the healthy baseline: {_listed(counts)}. By chance, about {chance:.2g} % would."
     if data["novel"].any():
         worst = data.isel(record=int((data["distance"] / data["threshold"]).max("measure").argmax("record")))
         where = [
@@ -81,7 +81,7 @@ def _test_findings(data: xr.Dataset) -> Iterator[str]:
         ]
         where += [str(data["group"].values[worst["group_of"].item()])] * (data.sizes["group"] > 1)
         yield (
-            f"The record farthest past its threshold is {worst['record'].item()}{f' ({_listed(where)})' * bool(where)}; "
+            f"Farthest past its threshold is {worst['record'].item()}{f' ({_listed(where)})' * bool(where)}; "
             f"its worst predicted channel is {worst['error_ratio'].idxmax().item()}."
         )
 
@@ -118,10 +118,14 @@ def _mode_table(data: xr.Dataset) -> Table:
 
 def _group_table(data: xr.Dataset) -> Table:
     measures = data["measure"].values
-    rows = [
-        [label, part.sizes["record"], 100 * float(part["novel"].mean())]
-        + (100 * (part["distance"] > part["threshold"]).mean("record")).values.tolist()
-        + part["distance"].median("record").values.tolist()
+    rows: list[list[Any]] = [
+        [
+            label,
+            part.sizes["record"],
+            round(100 * float(part["novel"].mean())),
+            *np.round(100 * (part["distance"] > part["threshold"]).mean("record").values),
+            *part["distance"].median("record").values,
+        ]
         for label, part in figures.groups(data)
     ]
     header = ["Group", "Records", "Unlike the baseline (%)", *(f"By {name} (%)" for name in measures)]

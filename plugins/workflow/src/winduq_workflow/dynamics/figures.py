@@ -34,8 +34,8 @@ def distances(data: xr.Dataset) -> Figure:
             marks.append(Rule(y=1, colour="alert"))
             panels.append(Panel(marks, x=name, y="distance / threshold", title=f"Distance of {measure}", log_y=True))
     caption = (
-        f"Mahalanobis distances over the threshold that {100 * data.attrs['confidence']:g} % of held-out healthy records "
-        "stay below in the same conditions. Groups are set slightly apart."
+        f"Mahalanobis distances over the threshold that {100 * data.attrs['confidence']:g} % of held-out healthy "
+        "records stay below in the same conditions. Groups are set slightly apart."
     )
     return Figure("How far each record lies from the baseline", panels, caption)
 

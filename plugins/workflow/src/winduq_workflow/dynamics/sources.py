@@ -55,7 +55,7 @@ def simulated(context: Context, step: str, columns: Sequence[str]) -> Source:
     table = RunTable.of(context, step).good()
     inputs = {name: table.data[name].values for name in (*table.parameters, *table.conditions)}
     seeds = np.zeros(len(table), dtype=np.int64) if table.seeds is None else table.seeds
-    fixed = {**context.conditions, **context.space.columns(context.space.medians)}
+    fixed = {**context.conditions, **{name: context.space[name].median for name in context.space.names}}
     values = {
         name: table.data[name].values if name in table.data.variables else np.full(len(table), float(fixed[name]))
         for name in columns

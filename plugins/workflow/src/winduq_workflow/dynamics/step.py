@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 
 import attrs
-import numpy as np
 import xarray as xr
 
 import winduq
@@ -128,8 +127,7 @@ def _twins(baseline: Source | None, tested: Source | None) -> int:
     """How many tested runs met the very wind of a baseline run."""
     if baseline is None or tested is None or baseline.seeds is None or tested.seeds is None:
         return 0
-    known, new = (
-        np.column_stack([each.seeds, *map(each.columns.get, baseline.columns)]) for each in (baseline, tested)
+    seen = set(zip(baseline.seeds, *baseline.columns.values(), strict=True))
+    return sum(
+        run in seen for run in zip(tested.seeds, *(tested.columns[name] for name in baseline.columns), strict=True)
     )
-    seen = set(map(tuple, known))
-    return sum(tuple(row) in seen for row in new)

@@ -24,7 +24,7 @@ def frequency_axis(resolution: float, low: float, high: float) -> Floats:
     steps = np.arange(math.ceil(low / resolution - _ROUNDING), math.floor(high / resolution + _ROUNDING) + 1)
     if not len(steps):
         raise InputError(f"no multiple of the resolution, {resolution:g} Hz, lies from {low:g} to {high:g} Hz")
-    return steps * resolution
+    return steps.astype(float) * resolution
 
 
 def welch(values: Floats, time: Floats, resolution: float, low: float, high: float) -> tuple[Floats, Floats]:

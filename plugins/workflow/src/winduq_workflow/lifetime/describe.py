@@ -20,8 +20,8 @@ def describe(data: xr.Dataset) -> Section:
     )
     if data.attrs["updated"]:
         basis += f" The update covers {data.attrs['updated']}; the others keep their prior spread."
-    items = [basis, _load_table(loads), _distributions(loads), *([_life_table(lives)] if lives else []), _by_bin(loads)]
-    return Section("Lifetime fatigue", findings, items)
+    tables = [_load_table(loads), *([_life_table(lives)] if lives else [])]
+    return Section("Lifetime fatigue", findings, [basis, *tables, _distributions(loads), _by_bin(loads)])
 
 
 def _half_width(draws: xr.DataArray) -> float:
@@ -38,8 +38,9 @@ def _load_finding(loads: list[xr.Dataset]) -> str:
     if loads[0].sizes["state"] == 1:
         load = max(loads, key=lambda each: _half_width(each["load"]))
         return (
-            f"The {'least certain ' * (len(loads) > 1)}lifetime fatigue load is that of {load['output'].item()}: a range "
-            f"of {_rounded(float(load['load'].mean()))} {load['unit'].item()} ± {_half_width(load['load']):.1f} %."
+            f"The {'least certain ' * (len(loads) > 1)}lifetime fatigue load is that of {load['output'].item()}: "
+            f"a range of {_rounded(float(load['load'].mean()))} {load['unit'].item()} "
+            f"± {_half_width(load['load']):.1f} %."
         )
 
     def effect(load: xr.Dataset) -> float:

@@ -22,7 +22,7 @@ def fill_failures(loads: Floats, blocks: Integers) -> Floats:
         return loads
     logs = np.ma.masked_invalid(np.log(np.where(loads > 0, loads, np.nan)))
     level = np.zeros((len(loads), 1))
-    # Alternating means fit log(load) = point + bin. One round would be biased, as the points that fail are no random few.
+    # Alternating means fit log(load) = point + bin. One round is biased, as failures do not come at random.
     for _ in range(_ROUNDS):
         typical = np.ma.array([(logs - level)[blocks == block].mean(axis=0) for block in range(blocks.max() + 1)])
         typical = np.ma.where(np.ma.getmaskarray(typical), (logs - level).mean(axis=0), typical)[blocks]

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from winduq import InputError, Space, name_of, option, suggest
+from winduq import InputError, Space, inside, name_of, option, suggest
 from winduq.arrays import Floats, Integers
 from winduq.damage import SNCurve, Weibull, bin_edges
 from winduq.findings import Section
@@ -83,10 +83,8 @@ class Lifetime:
 
     @property
     def _shares(self) -> Floats:
-        try:
+        with inside("climate"):
             law = Weibull.of_class(self.climate) if isinstance(self.climate, str) else self.climate
-        except InputError as error:
-            raise InputError(error.problem, "climate") from None
         return law.shares(bin_edges(self.wind_speeds))
 
     @property
