@@ -99,7 +99,7 @@ def test_every_pair_ranks_alike_or_is_refused_before_any_run(surrogate, estimato
 
 
 def test_a_spectrum_on_a_linear_scale_sees_only_its_large_peak():
-    assert summary(["spectrum"], log_spectra=False)["influential"] == ["a"]
+    assert summary(["spectrum"], log_spectra=False, estimator="sobol")["influential"] == ["a"]
 
 
 @pytest.mark.parametrize(

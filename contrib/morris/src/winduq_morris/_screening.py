@@ -42,7 +42,7 @@ class Morris:
         resamples = np.stack([_statistics(moments, each, runs) for each in weights], axis=1)
         mu_star, mu, sigma = map(Index.from_resamples, _statistics(moments, even, runs), resamples)
         table = index_table(space, runs, mu_star=mu_star, mu=mu, sigma=sigma)
-        return table.assign_attrs(dropped=int((~good).sum()))
+        return table.assign_attrs(dropped=int((~good).sum()), sampling_only=1)
 
     def _paths(self, d: int, rng: np.random.Generator) -> tuple[Integers, Integers]:
         """Levels (paths, d + 1, d), each moved once by half the grid; and the step at which it moves, (paths, d)."""

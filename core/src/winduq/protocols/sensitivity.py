@@ -71,7 +71,8 @@ class Estimator(Protocol):
 
         - `r2` and `q2` over (output,): the share of variance that the estimator's own fit explains, and predicts;
         - `surrogate_variance` and `sampling_variance` over (output, parameter): the two sources of error of `total`;
-        - `interaction`, `interaction_low` and `interaction_high` over (output, group), for groups named like "a × b".
+        - `interaction`, `interaction_low` and `interaction_high` over (output, group), for groups named like "a × b";
+        - the attribute `sampling_only=1`, where the intervals take the model as exact.
         """
 
 

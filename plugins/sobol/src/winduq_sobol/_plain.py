@@ -28,4 +28,4 @@ class Sobol:
         squares = Squares.sample(model.predict, (len(runs.outputs), 1), space, self.size, rng)
         values, resampled = squares.indices(runs)[:, 0], squares.resampled(runs, self.bootstrap, rng)[:, :, 0]
         total, first = map(Index.from_resamples, values, resampled)
-        return index_table(space, runs, total=total, first=first).assign_attrs(dropped=squares.dropped)
+        return index_table(space, runs, total=total, first=first).assign_attrs(dropped=squares.dropped, sampling_only=1)

@@ -43,9 +43,8 @@ def indices(data: xr.Dataset) -> Figure:
     keys = data["quantity" if together else "output"].values
     titles = list(dict.fromkeys(keys.tolist()))
     panels = [_index_panel(data.isel(output=keys == title), title, together) for title in titles[:_MOST_PANELS]]
-    holds = "the surrogate's and the sampling error" if "surrogate_variance" in data else "the estimator's own error"
     meaning = _EFFECT if names[0] != "total" else _TOTAL if together else _SOBOL
-    caption = f"{meaning} The 95 % intervals hold {holds}. The dashed line is the threshold."
+    caption = f"{meaning} The whiskers are 95 % intervals, and the dashed line is the threshold."
     return Figure("Indices by operating case" if together else "Indices by output", panels, caption + _cut(len(titles)))
 
 

@@ -84,6 +84,8 @@ def _method(data: xr.Dataset, validation: xr.Dataset | None) -> str:
         checks = listed(list(dict.fromkeys(validation["method"].values.tolist())))
         text += f" on the surrogate '{data.attrs['surrogate']}', whose Q² is from {checks} validation"
     text += ". Where runs have several wind seeds, they describe the mean over those."
+    if validation is not None and data.attrs["sampling_only"]:
+        text += " The intervals leave out the surrogate's own error, so they are too narrow unless Q² is close to 1."
     if validation is not None and validation["curve"].any():
         text += " A curve's indices are aggregated over its principal components."
     if held := listed(data.attrs["held"], 20):

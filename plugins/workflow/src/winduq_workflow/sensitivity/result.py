@@ -52,6 +52,7 @@ def sensitivity_result(
         **about,
         "influential": _influential(data, about["threshold"]),
         "constant": [name for case in cases for each in outputs if (name := label(each, case)) not in data["output"]],
+        "sampling_only": int(any(part.attrs.get("sampling_only") for part in parts)),
         "dropped": sum(part.attrs.get("dropped", 0) for part in parts),
     }
     emulators = {case: each.emulator for case, each in cases.items() if each.emulator}

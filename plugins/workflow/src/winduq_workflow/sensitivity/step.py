@@ -13,6 +13,7 @@ from winduq.findings import Section
 from winduq.protocols import Estimator, Surrogate
 from winduq.protocols.simulator import Traits
 from winduq.protocols.step import Context, Request, Result
+from winduq.protocols.surrogate import Posterior
 from winduq_workflow.emulator import COMPONENTS, Emulator, Reduced
 from winduq_workflow.runs.table import Layout, RunTable, layout_of
 from winduq_workflow.selection import OUTPUTS_DOC, PARAMETERS_DOC, Parameters, select_outputs, select_parameters
@@ -33,7 +34,9 @@ class Sensitivity:
     surrogate: Surrogate | Literal["none"] | None = option(
         None, doc="What is fitted to the runs: `kriging` by default. With `none`, the simulator is used directly."
     )
-    estimator: Estimator = option("sobol", kind="sensitivity", doc="How the indices are computed.")
+    estimator: Estimator | None = option(
+        None, doc="How the indices are computed. By default `sobol-gp` if the surrogate allows it, and else `sobol`."
+    )
     threshold: float = option(
         0.025,
         doc="A parameter is influential if it explains more than this share of some output's variance.",
@@ -48,13 +51,13 @@ class Sensitivity:
 
     def check(self, context: Context) -> None:
         if self.runs is None and (self.surrogate not in (None, "none") or not self._uses_model):
-            method = name_of(self.surrogate if self._uses_model else self.estimator)
+            method = name_of(self.surrogate if self._uses_model else self._estimator)
             raise InputError(f"is missing: '{method}' needs the runs of an earlier `sample` or `load` step", "runs")
         layout = self._layout(context)
         space, _ = self._selection(context, layout)
-        if hasattr(self.estimator, "check"):
+        if hasattr(self._estimator, "check"):
             try:
-                self.estimator.check(self._surrogate)
+                self._estimator.check(self._surrogate)
             except InputError as error:
                 raise InputError(error.problem, "estimator") from error
         if self._is_direct:
@@ -86,7 +89,7 @@ class Sensitivity:
             for case in layout.cases:
                 cases[case] = analyse(context, table, space, outputs, case)
                 advance(1)
-        about = {"estimator": name_of(self.estimator), "threshold": self.threshold}
+        about = {"estimator": name_of(self._estimator), "threshold": self.threshold}
         about["surrogate"] = name_of(self._surrogate) if self._surrogate else ""
         about["held"] = [name for name in layout.parameters if name not in space]
         if table is None or self._is_direct:
@@ -110,6 +113,13 @@ class Sensitivity:
         if self._is_direct or not self._uses_model:
             return None
         return self.surrogate if isinstance(self.surrogate, Surrogate) else winduq.create("surrogate", "kriging")
+
+    @property
+    def _estimator(self) -> Estimator:
+        if self.estimator is not None:
+            return self.estimator
+        draws = issubclass(getattr(self._surrogate, "model_type", object), Posterior)
+        return winduq.create("sensitivity", "sobol-gp" if draws else "sobol")
 
     def _layout(self, context: Context) -> Layout:
         if self._is_direct and not context.has_simulator:
@@ -141,7 +151,7 @@ class Sensitivity:
         return ["The indices hold for one random seed. If the simulator's outputs depend on it, raise `seeds`."]
 
     def _rehearse(self, context: Context, space: Space) -> Rehearsal:
-        return Rehearsal.of(self.estimator, space, context.rng("indices", ""))
+        return Rehearsal.of(self._estimator, space, context.rng("indices", ""))
 
     def _direct(
         self, context: Context, table: RunTable | None, space: Space, outputs: tuple[str, ...], case: str
@@ -150,7 +160,7 @@ class Sensitivity:
         conditions = {name: float(runs[name][0]) for name in (table.conditions if table else ())}
         seeds, features = self._seeds(context), {name: context.outputs[name] for name in outputs}
         direct = Direct(context, space, features, conditions, seeds, self._rehearse(context, space).points * len(seeds))
-        return Case(direct.estimate(self.estimator, self.log_spectra, context.rng("indices", case)))
+        return Case(direct.estimate(self._estimator, self.log_spectra, context.rng("indices", case)))
 
     def _fitted(self, context: Context, table: RunTable, space: Space, outputs: tuple[str, ...], case: str) -> Case:
         surrogate, rng = self._surrogate, context.rng("fit", case)
@@ -159,7 +169,7 @@ class Sensitivity:
         if emulator.model is None:
             return Case(None)
         model, runs = narrow_model(emulator, emulator.model, space, rng)
-        indices = self.estimator.estimate(model, space, runs, context.rng("indices", case))
+        indices = self._estimator.estimate(model, space, runs, context.rng("indices", case))
         return Case(indices.drop_sel(output=unmoved(emulator, model, runs)), emulator)
 
     def _raw(self, context: Context, table: RunTable, space: Space, outputs: tuple[str, ...], case: str) -> Case:
@@ -168,4 +178,4 @@ class Sensitivity:
         reduced = Reduced.of(table, context.space, outputs, case, self.components, self.log_spectra)
         if not reduced.runs.outputs:
             return Case(None)
-        return Case(self.estimator.estimate(None, space, narrow_runs(reduced, space), context.rng("indices", case)))
+        return Case(self._estimator.estimate(None, space, narrow_runs(reduced, space), context.rng("indices", case)))
