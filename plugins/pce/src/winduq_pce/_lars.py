@@ -77,11 +77,11 @@ def _follow_path(
             )
             rows[size] = entering
             trace += _dot(refit.inverse[size], refit.inverse[size])
-            search += max(math.log((len(scale) - size) / size), 0.0)
+            search += max(math.log((len(scale) - size) / size), 0.0) / (count - size)
             size += 1
             error = _corrected_error(refit, size, count, trace)
             # The more is left unexplained, the likelier it is that the best of many candidates fits by chance.
-            score = error * math.exp(2 * penalty * (1 + min(error, 1.0)) * search / count)
+            score = error * math.exp(2 * penalty * (1 + min(error, 1.0)) * search)
             if score < best[2]:
                 best = (size, error, score)
             _correlate(candidates, scale, root, direction, slope)

@@ -14,6 +14,8 @@ from winduq_pce._basis import Basis
 from winduq_pce._lars import select
 
 _FOLDS = 10
+_KEPT_OF_NORMAL = 0.913
+"""The mean of a squared standard normal that is capped at its 95 % quantile."""
 _CHUNK_ENTRIES = 2_000_000
 
 
@@ -35,6 +37,13 @@ class _Spread(NamedTuple):
     rows: Integers
     factor: Floats
     misfit: float
+
+
+class _HeldOut(NamedTuple):
+    """Over (point, output): the error of a fit without that point, and the point's leverage as seen from that fit."""
+
+    residuals: Floats
+    leverages: Floats
 
 
 @attrs.frozen(eq=False)
@@ -74,7 +83,7 @@ class PceModel:
 
     def leave_one_out(self) -> Floats:
         """By ten folds that each choose their terms afresh: the error that chose the terms is too hopeful to report."""
-        return self.training.shaped((self.points.y - self._held_out_residuals)[self.points.point])
+        return self.training.shaped((self.points.y - self._held_out.residuals)[self.points.point])
 
     def resample(self, count: int, rng: np.random.Generator) -> Floats:
         """A wild bootstrap of the held-out residuals, and of whole seeds where the points share them."""
@@ -82,7 +91,7 @@ class PceModel:
         seeds = rng.standard_normal((count, self.points.by_seed.shape[1]))
         drawn = np.tile(self._coefficients, (count, 1, 1))
         for k, rows in enumerate(self._doubtful_rows):
-            errors = signs * self._held_out_residuals[:, k] + seeds @ self._seed_errors(k).T
+            errors = signs * self._held_out.residuals[:, k] + seeds @ self._seed_errors(k).T
             drawn[:, rows, k] += errors @ self._solver(rows, k).T
         return drawn
 
@@ -123,8 +132,8 @@ class PceModel:
         return self.points.by_seed[:, :, k] / np.sqrt(max(count * (count - 1), 1))
 
     @cached_property
-    def _held_out_residuals(self) -> Floats:
-        residuals = np.zeros_like(self.points.y)
+    def _held_out(self) -> _HeldOut:
+        residuals, leverages = np.zeros((2, *self.points.y.shape))
         # Shuffled, since a sorted or gridded design would otherwise lose a whole level at once.
         fold = np.random.default_rng(0).permutation(len(residuals)) % _FOLDS
         for k, choice in enumerate(self.choices):
@@ -132,17 +141,24 @@ class PceModel:
             for held in (fold == each for each in np.unique(fold)):
                 weights = np.where(held, 0, self.weights[:, k])
                 chosen, root = matrix[select(matrix, y, weights, self.penalty).rows], np.sqrt(weights)
-                residuals[held, k] = y[held] - np.linalg.lstsq((chosen * root).T, y * root)[0] @ chosen[:, held]
-        return residuals
+                influence = np.linalg.lstsq(chosen * root, chosen[:, held])[0]
+                residuals[held, k] = y[held] - (y * root) @ influence
+                leverages[held, k] = self.weights[held, k] * np.square(influence).sum(axis=0)
+        return _HeldOut(residuals, leverages)
 
     @cached_property
     def _spreads(self) -> list[_Spread]:
         spreads = []
         for k, rows in enumerate(self._doubtful_rows):
             weights, solver = self.weights[:, k], self._solver(rows, k)
-            # A held-out residual holds the point's own error and that of the coefficients, about P/m times as large.
-            variance = np.mean(weights * self._held_out_residuals[:, k] ** 2) / (1 + len(rows) / len(weights))
+            # A held-out residual holds the point's own error and, by its leverage, that of the coefficients.
+            variance = _typical(weights * self._held_out.residuals[:, k] ** 2 / (1 + self._held_out.leverages[:, k]))
             noise = 0.0 if self.points.noise is None else np.mean(weights * self.points.noise[:, k])
             factor = np.hstack([solver * np.sqrt(variance / weights), solver @ self._seed_errors(k)])
             spreads.append(_Spread(rows, np.linalg.qr(factor.T, mode="r"), max(variance - noise, 0.0)))
         return spreads
+
+
+def _typical(squares: Floats) -> float:
+    """Their mean if the errors are normal. One point far out in a tail must not set the error everywhere."""
+    return float(np.minimum(squares, np.quantile(squares, 0.95)).mean() / _KEPT_OF_NORMAL)

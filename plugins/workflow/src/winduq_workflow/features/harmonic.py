@@ -83,7 +83,10 @@ class Harmonic(ChannelFeature):
 def _read(series: xr.Dataset, channel: str, assumed: str = "", unit: str = "") -> Floats:
     """A channel over (run, time), in `unit`. It is in the `assumed` one where it declares none."""
     source = ChannelFeature(channel=channel)
-    return convert(source.histories(series)[0], source.unit(series) or assumed, unit)
+    variable = source.variable(series)
+    if "time" not in variable.dims:
+        raise InputError(f"'{channel}' is a plain number, and a harmonic needs a series")
+    return convert(variable.transpose("run", "time").values, source.unit(series) or assumed, unit)
 
 
 def fit_harmonics(values: Floats, angle: Floats, highest: int) -> _Complex:

@@ -1,0 +1,117 @@
+"""The report's section on a calibration: its sentences and tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from winduq.findings import Figure, Section, Table
+from winduq.protocols.step import Result
+from winduq_workflow.calibrate.figures import corner, curves, model_against_measurements, subsets, traces
+
+_MOST_NAMED = 6
+_UNINFORMED = 0.9
+"""A posterior interval that is still this share of the prior's has learnt nothing to speak of."""
+
+
+def describe_calibration(result: Result) -> Section:
+    data = result.data
+    findings = [*_on_parameters(result), _on_fit(result), *_on_records(result)]
+    files = [
+        f"The calibrated {key} at the MAP are in {name}. To use them, give the simulator that file as `{key}`, "
+        "and take these parameters out of the study."
+        for key, name in result.summary["files"].items()
+    ]
+    items: list[Figure | Table | str] = [_posterior(result), model_against_measurements(data), _misfits(result)]
+    items += [
+        *curves(data),
+        *files,
+        corner(data),
+        *subsets(data),
+        _on_chain(result),
+        traces(data, result.groups["posterior"]),
+    ]
+    return Section("Calibration", findings, items)
+
+
+def _on_parameters(result: Result) -> Iterator[str]:
+    data, posterior = result.data, result.summary["posterior"]
+    learnt, unmoved = [], []
+    for name in data["parameter"].values[data["of_model"].values]:
+        figures, prior = posterior[name], data.sel(parameter=name)
+        width = float(prior["prior_high"] - prior["prior_low"])
+        shift = abs(figures["mean"] - float(prior["prior_median"]))
+        if figures["high"] - figures["low"] > _UNINFORMED * width and shift < 0.1 * width:
+            unmoved.append(name)
+        else:
+            learnt.append(
+                f"{name} = {_rounded(figures['mean'], figures['std'])} {prior['unit'].item().strip('-')}".strip()
+            )
+    records, cases = data.sizes["record"], data.sizes["case"]
+    source = f"{records:,} record{'s' * (records > 1)}" + (f" in {cases} operating cases" if cases > 1 else "")
+    if learnt:
+        more = f", and {len(learnt) - _MOST_NAMED} more" if len(learnt) > _MOST_NAMED else ""
+        yield f"From {source}: {', '.join(learnt[:_MOST_NAMED])}{more} (mean ± standard deviation)."
+    if unmoved:
+        yield f"The measurements say little about {', '.join(unmoved)}: the prior stands."
+
+
+def _rounded(value: float, error: float) -> str:
+    """To the second digit of the error."""
+    digits = 1 - int(np.floor(np.log10(error))) if error > 0 else 6
+    return f"{value:.{digits}f} ± {error:.{digits}f}" if 0 <= digits <= 8 else f"{value:.4g} ± {error:.2g}"
+
+
+def _on_fit(result: Result) -> str:
+    pooled, unit = result.summary["rms_misfit"], result.data["output_unit"].values[0]
+    inside = result.summary["scores"]["records in the 95 % predictive"]
+    covered = f"{inside:.0%} of the measured values lie within the calibrated model's 95 % predictive interval."
+    if not np.isfinite([pooled["before"], pooled["after"]]).all():
+        return covered
+    amounts = f"from {pooled['before']:.3g} to {pooled['after']:.3g} {unit}".strip()
+    return f"Calibration takes the RMS misfit of the mean measurements {amounts}. {covered}"
+
+
+def _on_records(result: Result) -> Iterator[str]:
+    if correlation := result.summary["record_correlation"]:
+        factor = np.sqrt((1 + correlation) / (1 - correlation))
+        yield (
+            f"Successive records are correlated ({correlation:.2f}), and were taken as independent: the true "
+            f"intervals may be {factor:.1f} times as wide. Averages over longer spans would avoid that."
+        )
+
+
+def _on_chain(result: Result) -> str:
+    data, chains = result.data, result.groups["posterior"]
+    model = f"the surrogate '{data.surrogate}'" if data.surrogate else "the simulator itself"
+    text = f"'{data.sampler}' drew {chains.effective_samples:,.0f} effective samples, using {model}."
+    if {"steps", "burn_in", "autocorrelation_time"} <= chains.attrs.keys():
+        text += f" It took {chains.steps:,} steps, {chains.burn_in:,} of them burn-in,"
+        text += f" with an autocorrelation time of {chains.autocorrelation_time:.0f}."
+    if data.surrogate and "simulator" not in data:
+        text += " The study's simulator cannot give these runs, so the surrogate was not checked at the MAP."
+    return f'{text} arviz.from_netcdf("{data.step}.nc") opens the chains.'
+
+
+def _posterior(result: Result) -> Table:
+    data, rows = result.data, []
+    header = ["parameter", "unit", "prior 95 %", "MAP", "mean", "standard deviation", "2.5 %", "97.5 %", "Gelman–Rubin"]
+    for name, figures in result.summary["posterior"].items():
+        own: xr.Dataset = data.sel(parameter=name)
+        prior = f"{own['prior_low'].item():.3g} to {own['prior_high'].item():.3g}"
+        numbers = [figures[key] for key in ("map", "mean", "std", "low", "high")]
+        rows.append([name, own["unit"].item(), prior, *numbers, own["gelman_rubin"].item()])
+    caption = "The MAP is the most probable set of values. Gelman–Rubin is near 1 where the chains agree."
+    return Table("Posterior", header, rows, caption)
+
+
+def _misfits(result: Result) -> Table:
+    units = dict(zip(result.data["output"].values, result.data["output_unit"].values, strict=True))
+    rows = [[name, units[name], *figures.values()] for name, figures in result.summary["misfit"].items()]
+    header = ["output", "unit", "before", "after", *["after, on the simulator"] * ("simulator" in result.data)]
+    return Table(
+        "RMS misfit",
+        header,
+        rows,
+        "Of the model at the prior's medians and at the MAP, against each case's mean measurement.",
+    )
