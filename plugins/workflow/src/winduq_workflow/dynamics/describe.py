@@ -11,6 +11,8 @@ from winduq_workflow.dynamics import figures
 from winduq_workflow.dynamics.tables import MOST_DAMPING
 
 _MOST_NAMED = 4
+# Peaks with more damping than this are mostly turbulence at the rotor's harmonics.
+_RESONANT = 0.04
 
 
 def summary(data: xr.Dataset) -> dict[str, Any]:
@@ -91,7 +93,7 @@ def _listed(words: list[str]) -> str:
 
 
 def _mode_findings(data: xr.Dataset) -> Iterator[str]:
-    modes = _central_modes(data)
+    modes = _central_modes(data.isel(mode=data["mode_damping"].values < _RESONANT))
     strongest = np.sort(np.argsort(-modes["mode_share"].values)[:_MOST_NAMED])
     named = [
         f"{mode['mode_frequency'].item():.3g} Hz in {mode['mode_channel'].item()} "

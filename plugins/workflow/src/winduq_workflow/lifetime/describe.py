@@ -14,12 +14,11 @@ def describe(data: xr.Dataset) -> Section:
     lives = [data["years"].sel(component=name) for name in data["component"].values] if "years" in data else []
     findings = [_load_finding(loads), *map(_life_finding, lives)]
     basis = (
-        f"Wind climate: {data.attrs['climate']}. The bins cover {data['time_share'].sum():.0%} of the time, and the "
-        f"rest counts as doing no damage. From {data.attrs['runs']} runs; the parameters that vary are "
-        f"{data.attrs['varied'] or 'none'}."
+        f"From {data.attrs['runs']} runs. Wind climate: {data.attrs['climate']}. The bins cover "
+        f"{100 * data['time_share'].sum():.0f} % of the time, and the rest counts as doing no damage."
     )
-    if data.attrs["updated"]:
-        basis += f" The update covers {data.attrs['updated']}; the others keep their prior spread."
+    roles = {"updated": "Updated", "prior_spread": "With their prior spread", "held": "Held at their medians"}
+    basis += "".join(f" {words}: {data.attrs[role]}." for role, words in roles.items() if data.attrs[role])
     tables = [_load_table(loads), *([_life_table(lives)] if lives else [])]
     return Section("Lifetime fatigue", findings, [basis, *tables, _distributions(loads), _by_bin(loads)])
 

@@ -101,7 +101,7 @@ def estimate(
             "unit": ("output", list(units)),
             "wind_speed": ("wind_speed", runs.speeds, {"units": "m/s"}),
         },
-        {"runs": runs.outputs.sizes["run"], "varied": ", ".join(runs.space.names)},
+        {"runs": runs.outputs.sizes["run"]},
     )
     if lives := {name: draws(name, rates ** (1 / m), m)[1] ** -m for name, m, rates in runs.damage_rates()}:
         data["years"] = (("component", "state", "sample"), np.array(list(lives.values())), {"units": "year"})

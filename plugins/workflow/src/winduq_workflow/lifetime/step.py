@@ -75,7 +75,12 @@ class Lifetime:
         points = spread_points(states, len(self._blocks(context, len(space))))
         runs = self._simulate(context, space, points)
         data, warnings = estimate(runs, states, self.surrogate, context.rng("estimate"))
-        data.attrs |= {"climate": self._climate_in_words, "updated": ", ".join(updated)}
+        roles = {
+            "updated": updated,
+            "prior_spread": [name for name in space.names if name not in updated],
+            "held": [name for name in context.space.names if name not in (*space.names, *self._conditions(context))],
+        }
+        data.attrs |= {"climate": self._climate_in_words, **{role: ", ".join(names) for role, names in roles.items()}}
         return Result(data, summary(data), warnings)
 
     def describe(self, result: Result) -> Section:
