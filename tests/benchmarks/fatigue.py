@@ -57,14 +57,14 @@ def _timed(*command):
 
 
 @table("performance", "The fatigue command on many files", long=True)
-def fatigue_command(work, count=1000):
+def fatigue_command(work):
     """DELs of 1,000 `.outb` files of 660 s (copies of three OpenFAST runs), as whole commands, beside pCrunch.
 
     Both use all cores. pCrunch is asked for DELs alone, without its usual statistics and extremes. It sorts ranges into
     bins and closes the residue, so its values differ. With one channel, most of winduq's time is its start-up.
     """
     sources = sorted((SHARED / "data" / "openfast-runs").glob("u??.outb"))
-    files = [shutil.copyfile(sources[number % 3], work / f"{number}.outb") for number in range(count)]
+    files = [shutil.copyfile(sources[number % 3], work / f"{number}.outb") for number in range(1000)]
 
     def command(files, channels):
         options = [*(f"--channel={name}" for name in channels), "--m=4", "--skip=60", "--json"]
@@ -75,7 +75,7 @@ def fatigue_command(work, count=1000):
         theirs, their_wall, their_cpu = _timed("-c", PCRUNCH, " ".join(channels), *files)
         times = f"{wall:.1f} s ({cpu:.1f} s of processor time)", f"{their_wall:.0f} s ({their_cpu:.0f} s)"
         yield Row(what, times[0], f"{times[1]}: {their_wall / wall:.1f}×", "10×", their_wall >= 10 * wall)
-    growth = wall / command(files[: count // 10], CHANNELS)[1]
+    growth = wall / command(files[:100], CHANNELS)[1]
     yield Row("ten times the files", f"{growth:.1f}× the time", "", "at most about 10×", growth < 12)
     difference = np.abs(np.ravel(theirs) / [row["del"] for row in ours] - 1).max()
     yield Row("largest difference in DEL", f"{100 * difference:.1f} %")
@@ -127,7 +127,7 @@ class KnownLoads:
 
 
 @table("validation", "Lifetime intervals")
-def lifetime_coverage(repeats=100):
+def lifetime_coverage():
     """The `lifetime` step with its defaults (528 runs), 100 times over, on a model whose lifetime DEL is known.
 
     Three parameters act, one through a resonance, and the DEL scatters by 11 % between seeds. The first rows give the
@@ -148,9 +148,7 @@ def lifetime_coverage(repeats=100):
             "conditions": {"wind_speed": 10},
             "steps": {"life": {"do": "lifetime", "climate": "II"}},
         }
-        found = [
-            winduq.run(study | {"seed": seed}).summary["steps"]["life"]["prior"]["load"] for seed in range(repeats)
-        ]
+        found = [winduq.run(study | {"seed": seed}).summary["steps"]["life"]["prior"]["load"] for seed in range(100)]
         covered = np.mean([(each["low"] < truths) & (truths < each["high"]) for each in found])
         bias = np.mean([each["mean"] for each in found]) / truths.mean() - 1
         what = f"m = {m}, {'uncertain' if std == 1 else 'known'} parameters"
