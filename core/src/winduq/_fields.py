@@ -17,15 +17,18 @@ def option(
     above: float | None = None,
     high: float | None = None,
     kind: str | None = None,
+    keyed: bool = True,
 ) -> Any:
     """A field of a method: its default, its documentation and its valid range (`above` excludes the bound).
 
     An option that holds another method is annotated with that kind's protocol. To give it a default, name the method
-    and its `kind`: `surrogate: Surrogate = option("kriging", kind="surrogate", doc="…")`.
+    and its `kind`: `surrogate: Surrogate = option("kriging", kind="surrogate", doc="…")`. An option that cannot change a
+    result, such as a time limit, is not `keyed`: stored runs stay valid when it changes.
     """
     return attrs.field(
         default=default,
         kw_only=True,
+        eq=keyed,
         converter=partial(_as_method, kind) if kind else None,
         validator=_check_range,
         metadata={"doc": doc, "low": low, "above": above, "high": high, "kind": kind},

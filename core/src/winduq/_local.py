@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Generator, Iterable
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from multiprocessing.pool import ThreadPool
 from queue import SimpleQueue
 from typing import Any
@@ -30,6 +30,8 @@ class Local:
     def map(self, task: Callable[[Batch], Outcome], batches: Iterable[Batch]) -> Generator[Outcome, None, None]:
         ended: SimpleQueue[Any] = SimpleQueue()
         waiting = iter(batches)
+        first = list(islice(waiting, 2))
+        waiting = chain(first, waiting)
 
         def attempt(batch: Batch) -> None:
             try:
@@ -37,8 +39,15 @@ class Local:
             except BaseException as error:
                 ended.put(error)
 
+        one_blas_thread = _blas(len(sys.modules)).limit(limits=1)
+        if len(first) < 2:
+            # A sampler asks for one small batch thousands of times, and starting threads would cost more.
+            with one_blas_thread:
+                outcomes = list(map(task, first))
+            yield from outcomes
+            return
         # These threads are daemons, so Ctrl-C does not wait for a long run.
-        with _blas(len(sys.modules)).limit(limits=1), ThreadPool(self.workers) as pool:
+        with one_blas_thread, ThreadPool(self.workers) as pool:
             running = len([pool.apply_async(attempt, (batch,)) for batch in islice(waiting, self.workers)])
             while running:
                 outcome = ended.get()

@@ -64,7 +64,16 @@ class Parameter:
     def logpdf(self, value: ArrayLike) -> _Array:
         value = np.asarray(value)
         within = (value >= self.low) & (value <= self.high)
-        return np.where(within, self.law.logpdf(value) - math.log(self._kept[1]), -np.inf)
+        # A sampler asks tens of thousands of times, and scipy spends 50 µs on each call's arguments.
+        if self.table["dist"] == "normal":
+            shape = -0.5 * ((value - self.table["mean"]) / self.table["std"]) ** 2 + self._log_peak
+        else:
+            shape = self._log_peak if self.table["dist"] == "uniform" else self.law.logpdf(value)
+        return np.where(within, shape - math.log(self._kept[1]), -np.inf)
+
+    @cached_property
+    def _log_peak(self) -> float:
+        return float(self.law.logpdf(self.law.median()))
 
     @cached_property
     def median(self) -> float:

@@ -19,6 +19,7 @@ from winduq.protocols.simulator import Traits, find_input
 
 # At one failure in ten, a sound study starts this badly once in a million.
 _FIRST_RUNS = 6
+_SECONDS_TO_HAND_OUT = 0.01
 
 
 @attrs.define
@@ -135,7 +136,7 @@ class Runner:
             return
         # Neighbours then share a seed, and with it a wind field.
         order = missing[np.argsort(seeds[missing], kind="stable")]
-        size = min(Traits.of(self.simulator).batch_size, math.ceil(len(order) / (self.executor.workers or 1)))
+        size = self._batch_size(len(order))
         batches = (_batch(inputs, seeds, order[start : start + size]) for start in range(0, len(order), size))
         awaited, held = set(order[:_FIRST_RUNS].tolist()), []
         with self.progress.bar(label, len(order), "runs") as advance, self._mapped(task, batches) as ends:
@@ -155,6 +156,12 @@ class Runner:
                     raise RunError(
                         f"the first runs all failed ({count} of them), so the study stops. The first: {reason}"
                     )
+
+    def _batch_size(self, runs: int) -> int:
+        """Few runs are split among the workers, unless handing them out would take longer than making them."""
+        traits = Traits.of(self.simulator)
+        trifling = runs * (traits.seconds_per_run or math.inf) < _SECONDS_TO_HAND_OUT
+        return min(traits.batch_size, runs if trifling else math.ceil(runs / (self.executor.workers or 1)))
 
     @contextmanager
     def _mapped(self, task: Task, batches: Iterator[Batch]) -> Iterator[Iterator[Outcome]]:

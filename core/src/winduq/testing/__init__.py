@@ -33,6 +33,7 @@ def conformance(kind: str, method: Any, **given: Any) -> Callable[[Check], None]
     - simulator, inflow: `inputs`, a value for each input without a default;
     - simulator: `means`, the known mean of some channels at those inputs, within `tolerance` (1e-6, relative);
     - sensitivity: `surrogate`, if it needs more of a model than `predict`;
+    - feature: `numbers=True`, if it reads plain numbers and not series;
     - reader: `path`, a file that it reads.
     """
     import pytest

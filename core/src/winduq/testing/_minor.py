@@ -44,7 +44,8 @@ def _series(subject: Subject, lend: Lent) -> xr.Dataset:
     time = np.arange(4000) * 0.05
     noise = np.random.default_rng(0).normal(0, 0.2, (3, len(time)))
     channels = {name: lend(10 + np.sin(2 * np.pi * 0.3 * time) + noise) for name in subject.method.channels}
-    return batch(channels, {}, time)
+    series = batch(channels, {}, time)
+    return series.isel(time=0, drop=True) if subject.given.get("numbers") else series
 
 
 def _feature(subject: Subject, rng: np.random.Generator, lend: Lent) -> Arrays:
