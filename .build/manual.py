@@ -1,0 +1,23 @@
+"""Hooks for the manual's site: folders in its navigation, and equations as MathML, which needs no script."""
+
+import html
+import re
+from pathlib import Path
+from typing import Any
+
+from latex2mathml.converter import convert
+
+_EQUATION = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
+
+
+def on_config(config: Any) -> None:
+    docs = Path(config["docs_dir"])
+    for section in (entry for entry in config["nav"] if isinstance(entry, dict)):
+        for title, pattern in section.items():
+            section[title] = [page.relative_to(docs).as_posix() for page in sorted(docs.glob(pattern))]
+
+
+def on_page_content(page_html: str, **_: Any) -> str:
+    return _EQUATION.sub(
+        lambda match: convert(html.unescape(match[2]), display="block" if match[1] == "div" else "inline"), page_html
+    )
