@@ -34,7 +34,7 @@ def _against_paper(name, found, paper, off, share):
 
 @table("validation", "Lift polars from DANAERO")
 def danaero():
-    """`bem`, 32 runs, `pce` and `aies` on 200 measured block means, against Table 2 and Fig. 6 of Sanderse et al. (2022).
+    """`bem`, 32 runs, `pce` and `aies` on 200 block means, against Table 2 and Fig. 6 of Sanderse et al. (2022).
 
     The last two rows vary all 12 lift, drag and moment parameters.
     """
@@ -160,7 +160,7 @@ FUNCTIONS = {
 def _openturns(X, y):
     import openturns as ot
 
-    basis = ot.OrthogonalProductPolynomialFactory([ot.StandardDistributionPolynomialFactory(ot.Uniform(0, 1))] * 10)
+    basis = ot.OrthogonalProductPolynomialFactory([ot.LegendreFactory()] * 10)
     terms = ot.FixedStrategy(basis, basis.getEnumerateFunction().getBasisSizeFromTotalDegree(5))
     lars = ot.LeastSquaresStrategy(ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut()))
     algorithm = ot.FunctionalChaosAlgorithm(X, y[:, None], ot.JointDistribution([ot.Uniform(0, 1)] * 10), terms, lars)

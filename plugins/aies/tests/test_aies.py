@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 from scipy.signal import lfilter
+from scipy.stats import beta, kstest
 
 import winduq
 from winduq.protocols.sampler import gelman_rubin
 from winduq_aies._autocorrelation import autocorrelation_time
+from winduq_aies._moves import FreshDraw
 
 NORMAL = winduq.Space({name: {"dist": "normal", "mean": 0, "std": 1} for name in "ab"})
 UNIT = winduq.Space({"a": {"dist": "uniform", "low": 0, "high": 1}})
@@ -21,6 +23,12 @@ def test_it_runs_until_a_narrow_ridge_matches_the_closed_form(moves):
     assert chains.steps - chains.burn_in >= 50 * chains.autocorrelation_time
     assert chains["a"].mean() == pytest.approx(1, abs=4 * np.sqrt(0.5 / chains.effective_samples))
     assert [chains["a"].std(), (chains["a"] + chains["b"]).std()] == pytest.approx([np.sqrt(0.5), 0.01], rel=0.06)
+
+
+def test_the_independence_move_alone_keeps_a_skewed_posterior(monkeypatch):
+    monkeypatch.setattr("winduq_aies._sampler.mixture", lambda *_: FreshDraw())
+    chains = sample(lambda x: np.log(x[:, 0]) + 9 * np.log1p(-x[:, 0]), UNIT, walkers=16, steps=1000)
+    assert kstest(chains["a"].values.ravel(), beta(2, 10).cdf).statistic < 0.025
 
 
 def test_the_model_sees_only_the_prior_and_its_nans_are_rejected_and_counted():

@@ -13,6 +13,7 @@ from winduq import InputError, Space, option
 from winduq.arrays import Floats
 from winduq.protocols.sampler import Target
 from winduq_aies._autocorrelation import autocorrelation_time
+from winduq_aies._moves import mixture
 
 _CANDIDATES_PER_WALKER = 5
 _WARM_UP = (50, 100, 200)
@@ -35,7 +36,7 @@ class Aies:
         50.0, doc="The autocorrelation times after burn-in that count as converged.", low=10, high=1e6
     )
     moves: Literal["mixed", "stretch"] = option(
-        "mixed", doc="The stretch move alone, or mixed with differential evolution, which is about twice as efficient."
+        "mixed", doc="The stretch move alone, or mixed with differential evolution and independent draws."
     )
 
     def check(self, space: Space) -> None:
@@ -81,10 +82,7 @@ class Aies:
         self, target: Target, most_steps: int, rng: np.random.Generator
     ) -> tuple[emcee.EnsembleSampler, emcee.State]:
         walkers, width = self._walkers(target.space), len(target.space)
-        moves = [(emcee.moves.StretchMove(), 0.25)]
-        if self.moves == "mixed":
-            # The whole difference between two walkers carries a third from one mode to another.
-            moves += [(emcee.moves.DEMove(), 0.7), (emcee.moves.DEMove(gamma0=1.0), 0.05)]
+        moves = mixture(walkers, width) if self.moves == "mixed" else emcee.moves.StretchMove()
         ensemble = emcee.EnsembleSampler(walkers, width, partial(_log_posterior, target), moves=moves, vectorize=True)
         points, values = target.start(_CANDIDATES_PER_WALKER * walkers, rng)
         stream = np.random.RandomState(rng.integers(2**32)).get_state()
@@ -96,7 +94,7 @@ class Aies:
 
     def _advice(self, kept: int, time: float) -> str:
         remedy = "Leave `steps` out" if self.steps else "Raise `max_steps`, or try a tempered sampler"
-        return f"Its {kept:,} steps after burn-in are {kept / time:.0f} autocorrelation times, not {self.length:g}. {remedy}."
+        return f"It ran for {kept / time:.0f} autocorrelation times after burn-in, not {self.length:g}. {remedy}."
 
 
 def _log_posterior(target: Target, points: Floats) -> Floats:

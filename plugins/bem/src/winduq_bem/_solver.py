@@ -1,7 +1,8 @@
 """The compiled blade-element momentum balance. SI units, angles in radians.
 
-Lift induces a velocity at right angles to the relative wind, so one angle δ, by which it turns that wind, fixes both its
-parts (Schmitz's form). The residual is continuous, positive at δ = −90° and negative at 90°: a root is always bracketed.
+Lift induces a velocity at right angles to the relative wind, so one angle δ, by which it turns that wind, fixes both
+its parts (Schmitz's form). The imbalance is continuous, positive at δ = −90° and negative at 90°, so a root is always
+bracketed.
 """
 
 import math
@@ -11,7 +12,7 @@ from winduq.arrays import Floats, Integers
 from winduq_jit import inline, kernel
 
 QUANTITIES = ("normal", "tangential", "axial", "driving", "moment", "alpha", "induction", "covered")
-"""What `solve` gives. Loads are per length of blade. `covered` is 1 where the polars reach the angle of attack, else 0."""
+"""What `solve` gives. Loads are per length of blade. `covered` is 1 where the polars reach `alpha`, else 0."""
 _HIGH_INDUCTION = 0.4
 _TOLERANCE = 1e-12
 _SNEL_FULL, _SNEL_GONE = math.radians(30), math.radians(50)

@@ -85,7 +85,7 @@ class Pce:
 
 
 def _weights(points: Averages, noise_given: bool) -> Floats:
-    """Shape (m, k). The scatter of a few replicates is too rough a variance to weigh by, so only their number counts."""
+    """Shape (m, k). The scatter of a few replicates is too rough to weigh by, so only their number counts."""
     weights = np.repeat(points.counts[:, None].astype(float), points.y.shape[1], axis=1)
     if noise_given and points.noise is not None:
         # A floor stands for the expansion's own misfit, so that no point is taken as exact.

@@ -105,7 +105,7 @@ class PceModel:
 
     @cached_property
     def _doubtful_rows(self) -> list[Integers]:
-        """Each output's terms and, where the points allow, every linear one: an input left out may have a small effect."""
+        """Each output's terms and, where the points allow, every linear one: one left out may have a small effect."""
         terms, chosen = self._layout
         wider = [np.union1d(rows, np.flatnonzero(terms.sum(axis=1) == 1)) for rows in chosen]
         return [

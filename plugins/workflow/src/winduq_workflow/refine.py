@@ -99,8 +99,8 @@ class Refine:
         lines = [Line(sizes, np.maximum(each, _SMALLEST_SHOWN), label=name) for name, each in errors.items()]
         panel = Panel([*lines, Rule(y=self.error, label="target")], x="points", y="1 − Q² (–)", log_y=True)
         finding = (
-            f"At {sizes[-1]:,} points, '{name_of(self.surrogate)}' misses {last[names[0]]:.2g} of the variance of its "
-            f"hardest output, {names[0]}; the target is {self.error:g}."
+            f"At {sizes[-1]:,} points, '{name_of(self.surrogate)}' misses {100 * last[names[0]]:.2g} % of the "
+            f"variance of its hardest output, {names[0]}; the target is {100 * self.error:g} %."
         )
         figure = Figure("Error as the design grows", [panel], "By cross-validation, for the hardest outputs.")
         return Section(section.title, [*section.findings, finding], [figure, *section.items])

@@ -85,7 +85,7 @@ def surrogate_doubts(model: Emulated, data: xr.Dataset, seen: Observations, made
     if poor := [f"{name} (Q² = {value:.2f})" for name, value in q2.items() if value < POOR_Q2]:
         yield f"The surrogate is poor for {_listed(poor)}. Add runs."
     if model.table.seeds is not None and len(set(model.table.seeds)) == 1:
-        yield "All runs saw one wind seed, so its effect is unknown and passes for the parameters'. Use several `seeds`."
+        yield "All runs saw one wind seed, so its effect passes for the parameters'. Use several `seeds`."
     # An error matters once it is as large as the error of the mean measurement.
     tolerance = np.where(seen.count > 0, data["record_error"].values / np.sqrt(np.maximum(seen.count, 1)), np.inf)
     if "simulator" not in data:

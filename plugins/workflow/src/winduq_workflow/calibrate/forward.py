@@ -57,7 +57,7 @@ class Simulated:
     def scatter(self) -> Floats:
         """The variance from one wind seed to the next, taken at the prior's medians."""
         runs = np.ma.masked_invalid(self.at(self.space.medians, self.seeds))
-        return np.ma.filled((runs - runs[0]).var(axis=0, ddof=1), 0.0) if len(runs) > 1 else np.zeros(runs.shape[1:])
+        return np.ma.filled(runs.var(axis=0, ddof=1), 0.0) if len(runs) > 1 else np.zeros(runs.shape[1:])
 
     def at(self, point: Floats, seeds: Integers) -> Floats:
         """One point for each of these seeds, kept in the store."""

@@ -65,7 +65,7 @@ def _rounded(value: float, error: float) -> str:
 def _on_fit(result: Result) -> str:
     pooled, unit = result.summary["rms_misfit"], result.data["output_unit"].values[0]
     inside = result.summary["scores"]["records in the 95 % predictive"]
-    covered = f"{inside:.0%} of the measured values lie within the calibrated model's 95 % predictive interval."
+    covered = f"{100 * inside:.0f} % of the measured values lie within the calibrated model's 95 % interval."
     if not np.isfinite([pooled["before"], pooled["after"]]).all():
         return covered
     amounts = f"from {pooled['before']:.3g} to {pooled['after']:.3g} {unit}".strip()
