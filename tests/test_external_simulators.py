@@ -77,6 +77,7 @@ def test_editing_a_file_that_the_deck_includes_invalidates_its_runs(shared, tmp_
     runs = winduq.run(table, out=tmp_path / "out")["runs"]
     np.testing.assert_allclose(runs.result, runs["ElastoDyn.NacMass"] / 2)  # the stand-in writes NacMass × time
     table["outputs"]["more"] = {"use": "std", "channel": "RootMyc3"}
+    simulator["time_limit"] = 500
     assert simulated(table, tmp_path / "out") == 0
     with (deck / "Airfoils/DU21_A17_coords.txt").open("a") as file:
         file.write("! edited\n")

@@ -64,9 +64,9 @@ def test_arguments_reach_the_program_untouched(run, tmp_path):
 @pytest.mark.parametrize(
     ("script", "reason"),
     [
-        ("seq 100; printf '\\033[31mdiverged' >&2; exit 3", "sh ended with status 3. Its log ends:\n  87\n"),
+        ("seq 100; printf '\\033[31mdiverged' >&2; exit 3", "sh ended with status 3\nIts log ends:\n  87\n"),
         ("kill -SEGV $$", "sh was ended by signal 11"),
-        ("echo fine", "the program wrote no out.csv. Its log ends:\n  fine"),
+        ("echo fine", "the program wrote no out.csv\nIts log ends:\n  fine"),
         ("printf 'time,y\\n0,1\\n1' > out.csv", "the program's output cannot be read: out.csv, line 3"),
         ("printf 'time,y\\n0,1\\n2,nan' > out.csv", "'y' is NaN at 2 s"),
     ],
@@ -87,7 +87,7 @@ def test_the_time_limit_stops_the_program_and_all_that_it_started(run, tmp_path,
         f"sleep 60 & echo $! >> {tmp_path}/pids; ({escaping} sleep 60 & echo $! >> {tmp_path}/pids); echo stuck; wait"
     )
     failure = run(shell(script, time_limit=1), seeds=[0]).failure.item()
-    assert failure == "sh was stopped at the time limit of 1 s. Its log ends:\n  stuck"
+    assert failure == "sh was stopped at the time limit of 1 s\nIts log ends:\n  stuck"
     assert [is_gone(pid) for pid in (tmp_path / "pids").read_text().split()] == [True, True]
 
 

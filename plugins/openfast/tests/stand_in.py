@@ -1,8 +1,8 @@
 """A stand-in for OpenFAST and for TurbSim. It checks the plumbing, and simulates nothing.
 
 As OpenFAST, it follows the deck's file names and writes each listed channel as NacMass × time. One that starts
-with "No" is invalid, and Wind1VelX is a checksum of the wind. A negative NacMass makes it crash, 1 makes it hang and
-2 makes it stop early.
+with "No" is invalid, "Fatal" is refused, and Wind1VelX is a checksum of the wind. A negative NacMass makes it crash,
+1 makes it hang and 2 makes it stop early.
 As TurbSim, it writes a box of two steps, around URef by as much as the seed says.
 """
 
@@ -24,10 +24,12 @@ def openfast(main):
     assert (servo.parent / value(servo, "DLL_FileName")).is_file()
     mass = float(value(elasto, "NacMass").replace("D", "e"))
     if mass < 0:
-        sys.exit("FATAL ERROR: NacMass must not be negative.")
+        sys.exit("Some_Module:Some_Check: NacMass must not\n be negative.\nOpenFAST encountered an error.")
     time.sleep(60 * (mass == 1))
     lists = [path.read_text("latin-1").partition("OutList")[2] for path in (inflow, elasto, aero, servo)]
     names = [name for text in lists for line in re.findall(r'(?m)^"(.*?)"', text) for name in line.split(", ")]
+    if "Fatal" in names:
+        sys.exit("Some_List:Fatal is not an available output channel.")
     units = ["INVALID" if name.startswith("No") else "(kN·m)" for name in names]
     step = float(value(main, "DT_Out"))
     steps = round(float(value(main, "TMax")) / step / (2 if mass == 2 else 1)) + 1

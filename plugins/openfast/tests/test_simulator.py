@@ -117,7 +117,7 @@ def test_beamdyns_channels_go_to_its_own_list(make, kept):
 
 def test_failures_say_why(make):
     reasons = run(make(), ["GenPwr"], ElastoDyn__NacMass=[-1, 2, 3]).failure.values
-    assert reasons[0] == "stand-in ended with status 1. Its log ends:\n  FATAL ERROR: NacMass must not be negative."
+    assert reasons[0].startswith("stand-in ended with status 1: NacMass must not be negative\nIts log ends:\n  Some_")
     assert reasons[1:].tolist() == ["OpenFAST stopped at 1 s of 2 s", ""]
     assert "time limit of 0.5 s" in run(make(time_limit=0.5), ElastoDyn__NacMass=1).failure.item()
 
@@ -126,6 +126,8 @@ def test_an_unknown_channel_is_found_by_a_short_trial(make, kept):
     with pytest.raises(InputError, match=r"no channel 'NotSpeed'.*Did you mean 'rotspeed'"):
         run(make(), ["NotSpeed"])
     assert kept("model.fst")[1]["TMax"] == "0.25"
+    with pytest.raises(InputError, match="no channel 'Fatal'"):
+        run(make(), ["Fatal"])
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from typing import Any, Protocol, runtime_checkable
 
 import attrs
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from winduq._errors import InputError, suggest
@@ -89,10 +90,17 @@ def _as_western(stray: re.Match[str]) -> str:
 
 def series(path: Path, time: Floats | None, channels: Mapping[str, tuple[Floats, str]]) -> xr.Dataset:
     """What `read` returns, from time in seconds and each channel's values and unit."""
-    variables = {name: ("time", values, {"units": unit}) for name, (values, unit) in channels.items()}
-    if "time" in variables:
+    if "time" in channels:
         raise InputError(f"{path}: 'time' is the time axis, and cannot be a channel")
-    return xr.Dataset(variables, {} if time is None else {"time": ("time", _rising(time, path), {"units": "s"})})
+    # Off its fast path, xarray imports Dask to see whether the arrays are Dask's, which takes longer than the reading.
+    variables = {
+        name: xr.Variable(("time",), values, {"units": unit}, fastpath=True)
+        for name, (values, unit) in channels.items()
+    }
+    if time is None:
+        return xr.Dataset(variables)
+    axis = xr.IndexVariable(("time",), pd.Index(_rising(time, path)), {"units": "s"}, fastpath=True)
+    return xr.Dataset(variables, {"time": axis})
 
 
 def _rising(time: Floats, path: Path) -> Floats:

@@ -40,9 +40,11 @@ class Command:
     )
     units: Mapping[str, str] = option(attrs.Factory(dict), doc="Units of channels. Those in the file are converted.")
     transient: float = option(0.0, low=0, doc="The time up to which a series is left out, s.")
-    time_limit: float = option(86_400.0, above=0, doc="The longest that one run may take, s.")
-    slow: bool = option(True, doc="Whether runs are costly, so that their series are stored.")
-    keep_folders: str | None = option(None, doc="A folder in which to keep a copy of each run's files, for debugging.")
+    time_limit: float = option(86_400.0, above=0, keyed=False, doc="The longest that one run may take, s.")
+    slow: bool = option(True, keyed=False, doc="Whether runs are costly, so that their series are stored.")
+    keep_folders: str | None = option(
+        None, keyed=False, doc="A folder in which to keep a copy of each run's files, for debugging."
+    )
 
     batch_size = 1
 

@@ -43,13 +43,20 @@ class Python:
     dt: float | None = option(None, above=0, doc="The time step of series that come without their `time`, s.")
     reads: tuple[Path, ...] = option((), doc="Data files that the function reads. Editing one invalidates the runs.")
     vectorised: bool = option(False, doc="Whether it takes and returns arrays with one row for each run.")
-    time_limit: float | None = option(None, above=0, high=1e6, doc="The longest that one call may take, s.")
+    time_limit: float | None = option(
+        None, above=0, high=1e6, keyed=False, doc="The longest that one call may take, s."
+    )
     processes: bool | None = option(
         None,
+        keyed=False,
         doc="Whether to call it in worker processes. By default yes, but for a function object with no time limit.",
     )
-    slow: bool = option(False, doc="Whether runs are costly, so that each is stored as it ends, with its series.")
-    _batch_size: int | None = option(None, low=1, doc="Runs in a batch. By default 64; 1024 if vectorised; 1 if slow.")
+    slow: bool = option(
+        False, keyed=False, doc="Whether runs are costly, so that each is stored as it ends, with its series."
+    )
+    _batch_size: int | None = option(
+        None, low=1, keyed=False, doc="Runs in a batch. By default 64; 1024 if vectorised; 1 if slow."
+    )
 
     def __attrs_post_init__(self) -> None:
         if callable(self.function):

@@ -19,7 +19,7 @@ from typing import IO
 from winduq import InputError, RunError
 
 _WARDEN = Path(__file__).with_name("_warden.py")
-_LOG = "winduq-run.log"
+LOG = "winduq-run.log"
 _TAIL_LINES, _TAIL_BYTES = 15, 3000
 _running: set["Child"] = set()
 
@@ -120,7 +120,7 @@ def scratch_folder(keep_in: str | None = None) -> Iterator[Path]:
                 yield folder
             except RunFailed as failure:
                 _check_room(folder)
-                raise RunFailed(f"{failure}{_tail(folder / _LOG)}".replace(f"{folder}/", "")) from failure
+                raise RunFailed(f"{failure}{_tail(folder / LOG)}".replace(f"{folder}/", "")) from failure
             finally:
                 if keep_in is not None and folder.exists():
                     shutil.copytree(folder, Path(keep_in, folder.name), symlinks=True)
@@ -132,7 +132,7 @@ def scratch_folder(keep_in: str | None = None) -> Iterator[Path]:
 
 def run_program(command: Sequence[str], folder: Path, time_limit: float, owner: object = None) -> None:
     """Run in a scratch folder, or raise `RunFailed`."""
-    with (folder / _LOG).open("ab") as log:
+    with (folder / LOG).open("ab") as log:
         child = Child(command, folder=folder, log=log, time_limit=time_limit, owner=owner)
     if problem := child.wait():
         raise RunFailed(f"{Path(command[0]).name} {problem}")
@@ -170,4 +170,4 @@ def _tail(log: Path) -> str:
         text = file.read().decode(errors="replace")
     text = re.sub(r"\x1b\[[0-9;?]*[A-Za-z]|[\x00-\x08\x0e-\x1f\x7f-\x9f]", "", text)
     lines = [line.rstrip() for line in text.splitlines() if line.strip()][-_TAIL_LINES:]
-    return "\n  ".join([". Its log ends:", *lines]) if lines else ""
+    return "\n  ".join(["\nIts log ends:", *lines]) if lines else ""

@@ -36,7 +36,7 @@ class TurbSim:
 
     template: Path = option(doc="A TurbSim input file. Without an input for turbulence, its own level holds.")
     executable: Path | None = option(None, doc="The TurbSim program. By default, `turbsim` on the PATH.")
-    time_limit: float = option(7200.0, above=0, doc="The longest that one box may take, s.")
+    time_limit: float = option(7200.0, above=0, keyed=False, doc="The longest that one box may take, s.")
 
     @property
     def inputs(self) -> Mapping[str, Input]:

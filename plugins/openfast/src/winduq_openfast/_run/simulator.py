@@ -8,20 +8,28 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from winduq import InputError, option, suggest
+from winduq import InputError, option
 from winduq.arrays import Floats, Integers
 from winduq.protocols.inflow import Domain, WindBox
 from winduq.protocols.simulator import Input
-from winduq_external.process import RunFailed, find_program, program_version, run_program, scratch_folder, stop_children
-from winduq_external.results import Result, after, stack, to_result
+from winduq_external.process import (
+    LOG,
+    RunFailed,
+    find_program,
+    program_version,
+    run_program,
+    scratch_folder,
+    stop_children,
+)
+from winduq_external.results import Result, after, stack
 from winduq_openfast._deck.deck import Deck
 from winduq_openfast._deck.inputfile import fold
 from winduq_openfast._deck.references import gather
 from winduq_openfast._formats.bts import write_box
-from winduq_openfast._formats.outb import BinaryOutput
 from winduq_openfast._run import edits, settings
 from winduq_openfast._run.channels import USUAL, add_channels, listed
 from winduq_openfast._run.keys import key_input, set_key
+from winduq_openfast._run.outcome import explained, read_result
 from winduq_openfast._run.start import Start
 from winduq_turbine.inputs import TURBINE_INPUTS
 from winduq_turbine.simulator import TurbineSimulator
@@ -39,9 +47,14 @@ class OpenFast(TurbineSimulator):
         None, doc="The compiled controller, in place of the one that the deck names."
     )
     time_limit: float | None = option(
-        None, above=0, doc="The longest that one run may take, s. By default, 600 plus 50 times the simulated time."
+        None,
+        above=0,
+        keyed=False,
+        doc="The longest that one run may take, s. By default, 600 plus 50 times the simulated time.",
     )
-    keep_folders: str | None = option(None, doc="A folder in which to keep a copy of each run's files, for debugging.")
+    keep_folders: str | None = option(
+        None, keyed=False, doc="A folder in which to keep a copy of each run's files, for debugging."
+    )
 
     batch_size = 1
     slow = True
@@ -118,8 +131,11 @@ class OpenFast(TurbineSimulator):
             places = deck.write(folder)
             write_box(places[self._deck.inflow.path].with_name(settings.WIND), box, self.domain.hub_height)
             main = places[deck.main.path]
-            run_program([str(self._program), str(main)], folder, self.time_limit or 600 + 50 * end, id(self))
-            return _result(main.with_suffix(".outb"), channels, end)
+            try:
+                run_program([str(self._program), str(main)], folder, self.time_limit or 600 + 50 * end, id(self))
+            except RunFailed as failure:
+                raise explained(failure, folder / LOG, channels) from None
+            return read_result(main.with_suffix(".outb"), channels, end)
 
     def _edited(self, values: Mapping[str, float], wind_speed: float, seed: int, channels: Sequence[str]) -> Deck:
         deck = self._deck.copied()
@@ -162,27 +178,3 @@ class OpenFast(TurbineSimulator):
     def _known(self) -> set[str]:
         """The channels that need no trial."""
         return listed(self._deck) | (set() if self._deck.beams else set(map(str.casefold, USUAL)))
-
-
-def _result(output: Path, channels: Sequence[str], end: float) -> Result:
-    """Every valid channel, with those that are asked for spelt as the study spells them."""
-    if not output.is_file():
-        raise RunFailed("OpenFAST wrote no output")
-    try:
-        result = to_result(BinaryOutput().read(output))
-    except InputError as error:
-        raise RunFailed(str(error)) from error
-    assert result.time is not None
-    if result.time[-1] < end - 1.5 * np.diff(result.time).max(initial=0):
-        raise RunFailed(f"OpenFAST stopped at {result.time[-1]:g} s of {end:g} s")
-    valid = {
-        name.casefold(): name
-        for name in result.channels
-        if result.units[name] or np.isfinite(result.channels[name]).any()
-    }
-    for name in channels:
-        if name.casefold() not in valid:
-            raise InputError(f"OpenFAST has no channel '{name}' for this deck. {suggest(name, valid.values())}")
-    sources = {name: name for name in valid.values()} | {name: valid[name.casefold()] for name in channels}
-    units = {name: result.units[source].replace("·", "-") for name, source in sources.items()}
-    return Result({name: result.channels[source] for name, source in sources.items()}, result.time, units)
