@@ -126,7 +126,7 @@ def hirvoas_2020(work):
         for name in last["updated"].values:
             mean, std, truth = (float(last[key].sel(updated=name)) for key in ("mean", "std", "truth"))
             target = ("within 3 std", abs(mean - truth) < 3 * std) if noise == 1 else ()
-            yield Row(f"`{name}` at {noise} % noise", f"{mean:.5f} ± {std:.5f}", f"{truth:.5g}", *target)
+            yield Row(f"`{name}` at {noise} % noise", f"{mean:.6f} ± {std:.6f}", f"{truth:.6f}", *target)
     times = f"{command.seconds:.0f} s ({command.cpu_seconds:.0f} s of CPU)"
     yield Row(
         f"Time, with {command.summary['runs']['simulated']:,} runs", times, "", "under 600 s", command.seconds < 600

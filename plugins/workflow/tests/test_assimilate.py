@@ -284,7 +284,7 @@ def test_a_twins_table_of_measurements_gives_the_same_update_as_the_twin(tmp_pat
 
 
 def test_rows_are_taken_in_order_of_time_and_a_walk_grows_with_the_gap(tmp_path):
-    measurements = table(tmp_path, time=[60000, 0], first=[np.nan, 10], second=[np.nan, 10])
+    measurements = table(tmp_path, time=[60000, 0], first=[np.nan, 10], second=[np.nan, 10], remarks=["iced", "ok"])
     data, _ = gauges(measurements=measurements, noise=1e-5, random_walk={"a": 0.01})
     np.testing.assert_allclose(data["std"].sel(updated="a"), [0, 0.1], atol=1e-3)
 

@@ -1,6 +1,7 @@
 """A table of measurements: one row for each record, with its conditions and what was observed."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 
 import attrs
@@ -48,8 +49,11 @@ class Measurements:
         """Read and check the table. `outputs` adds to the study's. If `lenient`, a bad record is only a note."""
         outputs = (*context.outputs, *outputs)
         inputs = tuple(context.simulator.inputs) if context.has_simulator else tuple(context.conditions)
-        columns = Columns.read(path, dict.fromkeys([*_LABELS, *inputs, *outputs, *context.space.names]))
-        given = [name for name in columns.names if name not in (*_LABELS, *outputs)]
+        known = list(dict.fromkeys([*_LABELS, *inputs, *outputs, *context.space.names]))
+        columns = Columns.read(path, known)
+        given = [
+            name for name in columns.names if name not in (*_LABELS, *outputs) and not _is_remark(columns, name, known)
+        ]
         for name in given:
             _check_input(columns, name, context, inputs, outputs)
         time, start = _times(columns)
@@ -103,6 +107,12 @@ class Measurements:
             return float(convert(np.asarray(value), self.columns.unit(name), unit))
         except InputError as error:
             raise InputError(f"{self.columns.path}, column '{name}': {error}") from error
+
+
+def _is_remark(columns: Columns, name: str, known: list[str]) -> bool:
+    """Text under a name like no known one cannot be a misspelt input or output."""
+    is_text = columns.table[name].dtype.kind in "OU" and not columns.is_numeric(name)
+    return is_text and not get_close_matches(name.casefold(), [each.casefold() for each in known])
 
 
 def _check_input(
