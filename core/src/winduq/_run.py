@@ -124,6 +124,7 @@ def execute(
         # The numbers are safe before anything is drawn.
         save_summary(summary, out)
     sections = [(_section(study, name, result), steps[name]["warnings"]) for name, result in results.items()]
+    sections.sort(key=lambda each: each[0].supporting)
     if out is not None:
         write_report(Page(study.title or "winduq study", sections, _facts(study, summary)), out)
         summary["seconds"] = time.perf_counter() - start
@@ -163,7 +164,7 @@ def _section(study: Study, name: str, result: Result) -> Section:
     known = [score(plain(result.summary), study.truth[name]).table] if name in study.truth else []
     kinds = [type(step) for step in study.steps.values()]
     title = f"{section.title} ({name})" if kinds.count(type(study.steps[name])) > 1 else section.title
-    return Section(title, section.findings, [*section.items, *known])
+    return attrs.evolve(section, title=study.headings.get(name, title), items=[*section.items, *known])
 
 
 def _facts(study: Study, summary: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -63,6 +63,8 @@ def _kind(kind: str) -> _Schema:
 def _method(entry: Entry, options: Sequence[Option], selector: str) -> _Schema:
     table = _table(options)
     table["properties"][selector] = {"description": entry.method.summary}
+    if entry.kind == "step":
+        table["properties"]["title"] = {"type": "string", "description": "The step's heading in the report."}
     return {"if": {"properties": {selector: {"const": entry.method.name}}, "required": [selector]}, "then": table}
 
 

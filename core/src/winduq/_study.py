@@ -42,6 +42,9 @@ class Study:
     keep_series: bool | tuple[str, ...] | None = option(
         None, doc="Store each run's series, or only these channels. By default, only a slow simulator's are stored."
     )
+    headings: Mapping[str, str] = option(
+        attrs.Factory(dict), doc="Step → its heading in the report. A step's own key `title` is short for this."
+    )
 
     def __attrs_post_init__(self) -> None:
         self._check_names()
@@ -72,7 +75,7 @@ class Study:
         table = {key: _flat(value) if key in ("conditions", "parameters") else value for key, value in table.items()}
         token = base_folder.set(Path(folder))
         try:
-            return build(cls, table, "a study")
+            return build(cls, _with_headings(table), "a study")
         finally:
             base_folder.reset(token)
 
@@ -131,6 +134,15 @@ def _check_support(parameter: Parameter, spec: Input) -> None:
             f"{100 * outside:.3g} % of this distribution is outside the valid range, {spec.low:g} to {spec.high:g}. "
             "Narrow it, or cut it with low and high."
         )
+
+
+def _with_headings(table: dict[str, Any]) -> dict[str, Any]:
+    steps, headings = table.get("steps"), table.get("headings", {})
+    if not isinstance(steps, Mapping) or not isinstance(headings, Mapping):
+        return table
+    steps = {name: dict(step) if isinstance(step, Mapping) else step for name, step in steps.items()}
+    titles = {name: step.pop("title") for name, step in steps.items() if isinstance(step, dict) and "title" in step}
+    return {**table, "steps": steps, "headings": {**headings, **titles}}
 
 
 def _flat(table: Any) -> Any:

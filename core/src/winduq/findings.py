@@ -118,6 +118,8 @@ class Section:
     title: str
     findings: Sequence[str]
     items: Sequence[Figure | Table | str] = ()
+    supporting: bool = attrs.field(default=False, kw_only=True)
+    """Whether it backs the other sections up, and so comes after them."""
 
 
 @attrs.frozen(eq=False)

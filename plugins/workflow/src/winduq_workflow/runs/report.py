@@ -42,7 +42,7 @@ def describe_runs(result: Result) -> Section:
         items.append(_convergence_figure(convergence))
     if summary["failed"]:
         items.append(_failures(table, result))
-    return Section("Runs", findings, items)
+    return Section("Runs", findings, items, supporting=True)
 
 
 def _spread(table: RunTable, result: Result) -> Table:
@@ -68,7 +68,8 @@ def _distributions(table: RunTable) -> Iterator[Figure]:
         wide = all(band.min() > 0 and band.max() > 100 * band.min() for band in bands.values())
         panels.append(Panel(lines, x=labelled(axis.attrs["long_name"], axis.attrs["units"]), y=quantity, log_y=wide))
     more = f" The first {_MOST_PANELS} outputs are shown." if len(table.outputs) > _MOST_PANELS else ""
-    yield Figure("Spread of the outputs", panels, f"A curve is shown by its median and its 95 % range.{more}")
+    curves = any(table.data[name].ndim > 1 for name in table.outputs)
+    yield Figure("Spread of the outputs", panels, "A curve is shown by its median and its 95 % range." * curves + more)
 
 
 def _convergence(table: RunTable) -> Iterator[_Convergence]:
