@@ -11,6 +11,7 @@ import xarray as xr
 
 from winduq import InputError, option, suggest
 from winduq.arrays import Floats, Integers
+from winduq.protocols.inflow import WindBox
 from winduq.protocols.simulator import batch
 from winduq_aeroelastic._channels import Channel, find_channels
 from winduq_aeroelastic._kernel.march import Recorder, Schedule, march
@@ -23,19 +24,22 @@ from winduq_turbine.simulator import TurbineSimulator
 _SAMPLE = 0.05
 """Seconds between the samples of a channel."""
 _SETTLING = 4.0
+_IMPOSSIBLE = "the nacelle's yaw inertia is less than its mass alone would give: raise nacelle_inertia"
 
 
 @attrs.frozen(kw_only=True)
 class Aeroelastic(TurbineSimulator):
     """A modal aero-servo-elastic model of a three-bladed turbine on a fixed tower, sampled at 20 Hz."""
 
-    time_step: float = option(0.025, low=0.001, high=_SAMPLE, doc="The longest time step, s.")
+    time_step: float | None = option(
+        None, low=0.001, high=0.025, doc="The longest time step, s: by default 0.025, or less for a small turbine."
+    )
 
     batch_size: ClassVar[int] = 2 * WIDTH
 
     def __reduce__(self) -> Any:
         """Only the options travel, since the model holds addresses."""
-        return _rebuild, ({field.name: getattr(self, field.name) for field in attrs.fields(Aeroelastic)},)
+        return _rebuild, (attrs.asdict(self, recurse=False),)
 
     @cached_property
     def _model(self) -> Model:
@@ -47,7 +51,7 @@ class Aeroelastic(TurbineSimulator):
 
     @cached_property
     def _schedule(self) -> Schedule:
-        per_sample = math.ceil(_SAMPLE / self.time_step - 1e-9)
+        per_sample = math.ceil(_SAMPLE / (self.time_step or self._model.longest_step) - 1e-9)
         step = _SAMPLE / per_sample
         return Schedule(round(_SETTLING / step), round(self.transient / step), per_sample, step)
 
@@ -61,47 +65,61 @@ class Aeroelastic(TurbineSimulator):
 
     @property
     def seconds_per_run(self) -> float:
-        return 0.015 * (self.transient + self.duration) / 660 * self._schedule.per_sample / 2
+        """At about 10 ns for each section and step."""
+        sections = 3 * int(self._model.template.rotor.section_count)
+        return 1e-8 * sections * (self.transient + self.duration) / self._schedule.step
 
     def check(self, inputs: Mapping[str, Floats]) -> None:
         super().check(inputs)
         _ = self._model
 
     def simulate(self, inputs: Mapping[str, Floats], seeds: Integers, channels: Sequence[str]) -> xr.Dataset:
-        names = list(dict.fromkeys(channels or self._channels))
-        for name in names:
-            if name not in self._channels:
-                raise InputError(f"'{name}' is not a channel. {suggest(name, self._channels)}")
+        chosen = self._choose(channels)
+        places = np.array([channel.place for channel in chosen.values()])
+        factors = np.array([channel.factor for channel in chosen.values()])
         structure = self.structure(inputs, len(seeds))
         if "yaw_error" not in inputs:
             structure["yaw_error"] += math.degrees(self.description.nacelle.yaw)
-        samples = np.arange(round(self.duration / _SAMPLE) + 1)
-        series = np.empty((len(names), len(seeds), samples.size))
-        places = np.array([self._channels[name].place for name in names])
-        factors = np.array([self._channels[name].factor for name in names])
+        samples = np.arange(math.floor(self.duration / _SAMPLE + 1e-6) + 1)
+        series = np.empty((len(chosen), len(seeds), samples.size))
         failures = []
         for first in range(0, len(seeds), WIDTH):
-            runs = np.arange(first, min(first + WIDTH, len(seeds)))
-            recorder = Recorder(places, factors, series, first)
-            failures += self._run(inputs, structure, seeds, runs, recorder)
-        series[:, [bool(reason) for reason in failures]] = np.nan
+            runs = range(first, min(first + WIDTH, len(seeds)))
+            # In one call, so that a group's wind is let go before the next is made.
+            failures += self._run(
+                {name: values[runs] for name, values in structure.items()},
+                [self.wind(inputs, run, seeds[run]) for run in runs],
+                Recorder(places, factors, series, first),
+            )
+        series[:, np.flatnonzero(failures)] = np.nan
         time = np.round(self._schedule.transient * self._schedule.step + _SAMPLE * samples, 9)
-        return batch(dict(zip(names, series, strict=True)), self.channels, time, failures)
+        return batch(dict(zip(chosen, series, strict=True)), self.channels, time, failures)
 
-    def _run(self, inputs: Any, structure: Any, seeds: Integers, runs: Integers, recorder: Recorder) -> list[str]:
-        """Up to 16 runs. Spare lanes repeat the first ones."""
-        model, schedule, rotor = self._model, self._schedule, self.description.rotor
-        lanes = np.arange(WIDTH) % runs.size
-        boxes = [self.wind(inputs, run, seeds[run]) for run in runs]
-        machine = model.build({name: values[runs[lanes]] for name, values in structure.items()}, schedule.step)
-        kept = attach(machine.wind, [boxes[lane] for lane in lanes])
-        point = self.operating_point(np.array([box.speed for box in boxes])[lanes])
-        speed = point.rotor_speed if "generator" in self.description.freedoms else np.full(WIDTH, rotor.speed or 0)
-        start_at(machine, self.control, np.full(WIDTH, rotor.azimuth), speed, point.pitch)
+    def _choose(self, names: Sequence[str]) -> dict[str, Channel]:
+        for name in names:
+            if name not in self._channels:
+                raise InputError(f"'{name}' is not a channel. {suggest(name, self._channels)}")
+        return {name: self._channels[name] for name in names} or self._channels
+
+    def _run(self, structure: Mapping[str, Floats], boxes: Sequence[WindBox], recorder: Recorder) -> list[str]:
+        """Up to 16 runs, and why each failed. Spare lanes repeat the first ones."""
+        model, schedule, lanes = self._model, self._schedule, np.arange(WIDTH) % len(boxes)
+        machine = model.build({name: values[lanes] for name, values in structure.items()}, schedule.step)
+        winds = [boxes[lane] for lane in lanes.tolist()]
+        _in_use = attach(machine.wind, winds)
+        self._start(machine, winds)
         march(memory_of(machine), schedule, recorder)
-        del kept
         times = np.maximum(machine.sound_steps - schedule.settling, 0) * schedule.step
-        return ["" if machine.sound[lane] else f"diverged at {times[lane]:.1f} s" for lane in range(runs.size)]
+        reasons = np.where(machine.sound, "", [f"diverged at {time:.1f} s" for time in times])
+        return np.where(machine.nacelle.yaw_inertia < 0, _IMPOSSIBLE, reasons)[: len(boxes)].tolist()
+
+    def _start(self, machine: Any, boxes: Sequence[WindBox]) -> None:
+        """At the steady speed and pitch for the mean wind at the hub."""
+        turbine = self.description
+        point = self.operating_point([np.interp(turbine.hub_height, box.z, box.mean[:, 0]) for box in boxes])
+        held = None if "generator" in turbine.freedoms else turbine.rotor.speed
+        speed = point.rotor_speed if held is None else np.full(WIDTH, held)
+        start_at(machine, self.control, turbine.rotor.azimuth, speed, point.pitch)
 
 
 def _rebuild(options: dict[str, Any]) -> Aeroelastic:

@@ -156,9 +156,7 @@ class Rotor:
     azimuth_up: float = 0.0
     """What the channel `Azimuth` reads when blade 1 points up."""
     speed: float | None = None
-    """At the start of a deck's own runs, rad/s. It is held where the generator has no freedom."""
-    pitch: float = 0.0
-    """At the start of a deck's own runs."""
+    """The rotor speed, rad/s, that is held where the generator has no freedom."""
 
 
 @attrs.frozen(kw_only=True)

@@ -4,8 +4,8 @@ Each stage is a loop of its own, short enough for the processor to work on sever
 """
 
 from winduq_aeroelastic._kernel.kinematics import bend
-from winduq_aeroelastic._kernel.stall import shed, steady_coefficients, unsteady_coefficients
-from winduq_aeroelastic._kernel.wind import disturb, sample
+from winduq_aeroelastic._kernel.stall import look_ahead, look_up, separate, shed
+from winduq_aeroelastic._kernel.wind import disturb, interpolate, locate
 from winduq_aeroelastic._lanes.arithmetic import at_least, cross, sqrt
 from winduq_aeroelastic._lanes.functions import arctan2
 from winduq_aeroelastic._lanes.records import Vector
@@ -31,10 +31,24 @@ def place_sections(machine: Machine, blade: Blade) -> None:
 
 
 @part
-def sample_wind(machine: Machine) -> None:
-    for index in range(machine.rotor.section_count):
+def sample_wind(machine: Machine, blade: Blade) -> None:
+    """Read the box where and when each section will be in one step, and fit a parabola for the wind now."""
+    wind, count = machine.wind, machine.rotor.section_count
+    soon = wind.now + machine.step * wind.time.scale
+    for index in range(count):
         flow = machine.flow[index]
-        flow.wind = sample(machine.wind, flow.place)
+        locate(wind, flow.place + (machine.step * flow.velocity) @ blade.frame, soon, flow.cell)
+    for index in range(count):
+        section, flow = blade.sections[index], machine.flow[index]
+        coming = interpolate(wind, flow.cell)
+        flow.wind = 0.375 * coming + 0.75 * section.newer_wind - 0.125 * section.older_wind
+        section.older_wind, section.newer_wind = section.newer_wind, coming
+
+
+@part
+def recall_wind(machine: Machine, blade: Blade) -> None:
+    for index in range(machine.rotor.section_count):
+        machine.flow[index].wind = blade.sections[index].newer_wind
 
 
 @part
@@ -60,7 +74,7 @@ def find_angles(machine: Machine, blade: Blade) -> None:
         flow.axial -= induction.axial * (wake.strength + induction.skew * downwind)
         flow.tangential += induction.swirl * wake.strength
         flow.speed = sqrt(flow.axial * flow.axial + flow.tangential * flow.tangential)
-        flow.alpha = arctan2(flow.axial, flow.tangential) - flow.setting
+        flow.alpha = flow.effective_alpha = arctan2(flow.axial, flow.tangential) - flow.setting
         passage = 0.5 * section.chord / at_least(flow.speed, 1.0)
         flow.turning = passage * (flow.sin_cant * spin.x + flow.cos_cant * spin.z)
         flow.travel = machine.step * flow.speed / section.chord
@@ -68,14 +82,18 @@ def find_angles(machine: Machine, blade: Blade) -> None:
 
 @part
 def find_coefficients(machine: Machine, blade: Blade) -> None:
-    for index in range(machine.rotor.section_count):
-        if blade.sections[index].stall.active:
-            shed(blade.sections[index].stall, machine.flow[index])
-    for index in range(machine.rotor.section_count):
-        if blade.sections[index].stall.active:
-            unsteady_coefficients(blade.sections[index].stall, machine.flow[index])
-        else:
-            steady_coefficients(blade.sections[index].stall, machine.flow[index])
+    sections, flow, count = blade.sections, machine.flow, machine.rotor.section_count
+    for index in range(count):
+        if sections[index].stall.active:
+            shed(sections[index].stall, flow[index])
+    for index in range(count):
+        look_up(sections[index].stall, flow[index])
+    for index in range(count):
+        if sections[index].stall.active:
+            look_ahead(sections[index].stall, flow[index])
+    for index in range(count):
+        if sections[index].stall.active:
+            separate(sections[index].stall, flow[index])
 
 
 @part

@@ -66,8 +66,12 @@ def _balance(wake: Wake, section: Section, flow: Flow, radius: Lanes) -> None:
 
 
 @part
-def _follow(induction: Induction, rate: Lanes, span: Lanes) -> None:
-    """Øye's two filters: 60 % of a change passes the first at once."""
+def _follow(induction: Induction, rate: Lanes, span: Lanes, gust: Lanes) -> None:
+    """Øye's two filters: 60 % of a change passes the first at once.
+
+    As in OpenFAST, that leaves out `gust`, the change that the wind alone makes at a fixed induction factor.
+    """
+    induction.slow_axial -= (0.6 / 0.4) * gust
     axial, induction.slow_axial = lag(induction.slow_axial, induction.steady_axial, rate)
     swirl, induction.slow_swirl = lag(induction.slow_swirl, induction.steady_swirl, rate)
     rate /= 0.39 - 0.26 * span * span
@@ -95,11 +99,16 @@ def induce(machine: Machine, blade: Blade, dynamic: bool) -> None:
             induction.steady_axial = flow.axial
         else:
             _balance(wake, section, flow, radius)
+        factor = at_most(induction.steady_axial * per_wind, 1.5)
         if dynamic:
-            _follow(induction, wake.rate, span)
+            normal = flow.cos_cant * blade.coned.x - flow.sin_cant * blade.coned.z
+            gust = (flow.wind - induction.last_wind) @ normal
+            gust *= factor + wake.hindsight * (induction.last_factor - factor)
+            _follow(induction, wake.rate, span, gust)
         else:
             induction.slow_axial = induction.axial = induction.steady_axial
             induction.slow_swirl = induction.swirl = induction.steady_swirl
         if not induction.stopped:
             induction.skew = _skew(wake, at_most(at_least(induction.axial * per_wind, -1.0), 1.5), span)
-        wake.induction += induction.weight * induction.steady_axial * per_wind
+        induction.last_wind, induction.last_factor = flow.wind, factor
+        wake.induction += induction.weight * factor

@@ -10,16 +10,13 @@ from winduq_aeroelastic._kernel import elements, inertia, kinematics, motion
 from winduq_aeroelastic._kernel.control import govern
 from winduq_aeroelastic._kernel.induction import induce, survey_wake
 from winduq_aeroelastic._kernel.readings import read
-from winduq_aeroelastic._kernel.wind import drag_tower, sample
+from winduq_aeroelastic._kernel.wind import drag_tower, wind_over_base
 from winduq_aeroelastic._lanes.arithmetic import absolute, where
 from winduq_aeroelastic._lanes.records import opener
 from winduq_aeroelastic._lanes.values import WIDTH, part, triple
-from winduq_aeroelastic._layout.air import STATIONS
-from winduq_aeroelastic._layout.machine import GENERATOR, Machine
+from winduq_aeroelastic._layout.machine import GENERATOR, SLOW_STEPS, Machine
 from winduq_jit import kernel
 
-_SLOW = 4
-"""Steps between updates of what takes seconds to change: a dynamic wake, and the wind on the tower."""
 _open = opener(Machine)
 
 
@@ -45,17 +42,20 @@ class Recorder(NamedTuple):
 
 
 @part
-def _load_rotor(machine: Machine, slow: bool, settling: bool) -> None:
+def _load_rotor(machine: Machine, count: int) -> None:
     wake, rotor = machine.wake, machine.rotor
-    dynamic = wake.dynamic != 0 and not settling
-    inducing = wake.induced != 0 and (slow or not dynamic)
+    dynamic = wake.dynamic != 0 and count > 0
+    inducing = wake.induced != 0 and (count % SLOW_STEPS == 0 or not dynamic)
     if inducing:
-        survey_wake(machine, _SLOW * machine.step)
+        survey_wake(machine, SLOW_STEPS * machine.step)
     wind = triple(0.0, 0.0, 0.0)
     for index in range(3):
         blade = rotor.blades[index]
         elements.place_sections(machine, blade)
-        elements.sample_wind(machine)
+        if count % 2:
+            elements.sample_wind(machine, blade)
+        else:
+            elements.recall_wind(machine, blade)
         wind += elements.meet_wind(machine, blade)
         if inducing:
             induce(machine, blade, dynamic)
@@ -68,17 +68,14 @@ def _load_rotor(machine: Machine, slow: bool, settling: bool) -> None:
 
 
 @part
-def _advance(machine: Machine, slow: bool, settling: bool) -> None:
+def _advance(machine: Machine, count: int) -> None:
     kinematics.place_top(machine)
     kinematics.place_nacelle(machine)
     kinematics.place_hub(machine)
     kinematics.place_blades(machine)
-    if slow:
-        for index in range(STATIONS):
-            station = machine.stations[index]
-            station.wind = sample(machine.wind, triple(0.0, 0.0, station.height))
-    drag_tower(machine)
-    _load_rotor(machine, slow, settling)
+    if count % SLOW_STEPS == 0:
+        drag_tower(machine)
+    _load_rotor(machine, count)
     inertia.gather_rotor(machine)
     inertia.gather_nacelle(machine)
     motion.assemble_head(machine)
@@ -100,7 +97,9 @@ def _settle(machine: Machine) -> None:
 
 @part
 def _watch(machine: Machine) -> None:
-    """A run has diverged once a blade's tip has moved half the radius. Any NaN soon reaches the blades."""
+    """A run has diverged once the tower or a blade bends far more than it could survive, or is NaN."""
+    sway = machine.top.deflection
+    machine.sound = where(sway @ sway < 0.04 * machine.tower_height * machine.tower_height, machine.sound, 0.0)
     for index in range(3):
         q = machine.rotor.blades[index].modes.position
         bent = absolute(q.x) + absolute(q.y) + absolute(q.z)
@@ -129,10 +128,10 @@ def march(memory: NDArray[np.float32], schedule: Schedule, recorder: Recorder) -
         else:
             govern(machine.control, machine.nacelle.gear_ratio * generator.rate, machine.step)
         wind.now = max(count, 0) * schedule.step * wind.time.scale + wind.time.shift
-        _advance(machine, count % _SLOW == 0, count <= 0)
+        _advance(machine, count)
         _watch(machine)
         kept = count - schedule.transient
         if kept >= 0 and kept % schedule.per_sample == 0:
             read(machine)
-            machine.readings.hub_wind = sample(wind, triple(0.0, 0.0, machine.hub_height))
+            machine.readings.hub_wind = wind_over_base(wind, machine.hub_height)
             _record(memory, recorder, kept // schedule.per_sample)

@@ -2,25 +2,42 @@
 
 from winduq_aeroelastic._kernel.inertia import resist
 from winduq_aeroelastic._lanes.functions import wrap
-from winduq_aeroelastic._lanes.records import Vector
+from winduq_aeroelastic._lanes.records import Lanes, Vector
 from winduq_aeroelastic._lanes.values import part, triple
 from winduq_aeroelastic._layout.machine import COORDINATES, GENERATOR, TOWER_MODES, TWIST, YAW, Machine
-from winduq_aeroelastic._layout.structure import BENDING_BETA
+from winduq_aeroelastic._layout.structure import ACCURATE_BETA, Coordinate, Modes
+
+_FORESIGHT = 1 / 3
+"""The share of the last change in an acceleration that is expected again. With it a predicted rate has no error in
+phase to the third order of the step, so that Coriolis forces do no work."""
+
+
+@part
+def _revise(state: Coordinate | Modes, acceleration: Lanes | Vector, beta: Lanes, step: Lanes) -> None:
+    """Change the acceleration at the end of the step, and with it the position and the rate there."""
+    change = acceleration - state.acceleration
+    state.position += beta * step * step * change
+    state.rate += 0.5 * step * change
+    state.acceleration = acceleration
+
+
+@part
+def _predict(state: Coordinate | Modes, beta: Lanes, step: Lanes) -> None:
+    acceleration = state.acceleration
+    state.position += step * (state.rate + 0.5 * step * acceleration)
+    state.rate += step * acceleration
+    _revise(state, acceleration + _FORESIGHT * (acceleration - state.last_acceleration), beta, step)
+    state.last_acceleration = acceleration
 
 
 @part
 def predict(machine: Machine) -> None:
-    """Move to the end of the step as if the accelerations held."""
-    step = machine.step
+    """Move to the end of the step, with a guess at the accelerations there."""
     for index in range(COORDINATES):
-        own = machine.coordinates[index]
-        own.position += step * (own.rate + 0.5 * step * own.acceleration)
-        own.rate += step * own.acceleration
+        _predict(machine.coordinates[index], machine.coordinates[index].beta, machine.step)
     machine.coordinates[GENERATOR].position = wrap(machine.coordinates[GENERATOR].position)
     for index in range(3):
-        modes = machine.rotor.blades[index].modes
-        modes.position += step * (modes.rate + 0.5 * step * modes.acceleration)
-        modes.rate += step * modes.acceleration
+        _predict(machine.rotor.blades[index].modes, ACCURATE_BETA, machine.step)
 
 
 @part
@@ -98,20 +115,12 @@ def head_accelerations(machine: Machine) -> tuple[Vector, Vector, Vector]:
 
 @part
 def correct(machine: Machine) -> None:
-    """Mend the prediction for the change in the accelerations."""
-    step = machine.step
+    """Replace the guessed accelerations by those that were solved for."""
     for index in range(COORDINATES):
         own = machine.coordinates[index]
-        change = own.force - own.acceleration
-        own.position += own.beta * step * step * change
-        own.rate += 0.5 * step * change
-        own.acceleration = own.force
+        _revise(own, own.force, own.beta, machine.step)
     shift, _, turn = head_accelerations(machine)
     for index in range(3):
         blade = machine.rotor.blades[index]
-        modes = blade.modes
         acceleration = blade.free_response - blade.push_response @ shift - blade.turn_response @ turn
-        change = acceleration - modes.acceleration
-        modes.position += BENDING_BETA * step * step * change
-        modes.rate += 0.5 * step * change
-        modes.acceleration = acceleration
+        _revise(blade.modes, acceleration, ACCURATE_BETA, machine.step)

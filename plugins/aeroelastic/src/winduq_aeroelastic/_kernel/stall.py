@@ -22,20 +22,6 @@ def polar_row(alpha: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @part
-def _look_up(stall: Stall, alpha: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Separated lift, attachment, drag and moment."""
-    row, share = polar_row(alpha)
-    c = gather(stall.table, whole(8.0 * row), 8)
-    return c[0] + share * c[4], c[1] + share * c[5], c[2] + share * c[6], c[3] + share * c[7]
-
-
-@part
-def steady_coefficients(stall: Stall, flow: Flow) -> None:
-    """The table of a steady section holds all its lift as separated."""
-    flow.lift, _, flow.drag, flow.moment = _look_up(stall, flow.alpha)
-
-
-@part
 def shed(stall: Stall, flow: Flow) -> None:
     """The shed wake delays the angle of attack at three quarters of the chord, and the pressure lags that in turn."""
     flow.unsteadiness = smooth_step((stall.cutout - absolute(flow.alpha)) * (1 / _FADE))
@@ -45,19 +31,34 @@ def shed(stall: Stall, flow: Flow) -> None:
     near, stall.near_wake = lag(stall.near_wake, flow.alpha, stall.b2 * flow.travel)
     deficit = stall.a1 * (flow.alpha - far) + stall.a2 * (flow.alpha - near)
     flow.effective_alpha = flow.alpha - flow.unsteadiness * deficit
-    target = flow.effective_alpha + flow.turning * (pi / stall.lift_slope)
+    target = flow.effective_alpha + flow.turning * stall.turning_gain
     flow.pressure_alpha, stall.pressure = lag(stall.pressure, target, stall.pressure_rate * flow.travel)
 
 
 @part
-def unsteady_coefficients(stall: Stall, flow: Flow) -> None:
+def look_up(stall: Stall, flow: Flow) -> None:
+    """The steady coefficients, with the lift that of separated flow. A steady section's table holds all its lift so."""
+    row, share = polar_row(flow.effective_alpha)
+    c = gather(stall.table, whole(8.0 * row), 8)
+    flow.lift, flow.attachment = c[0] + share * c[4], c[1] + share * c[5]
+    flow.drag, flow.moment = c[2] + share * c[6], c[3] + share * c[7]
+
+
+@part
+def look_ahead(stall: Stall, flow: Flow) -> None:
+    row, share = polar_row(flow.pressure_alpha)
+    value, change, _, _ = gather(stall.attachment_table, whole(4.0 * row), 4)
+    flow.coming_attachment = value + share * change
+
+
+@part
+def separate(stall: Stall, flow: Flow) -> None:
     """The point of separation lags its steady place, and lift lies between that of attached and separated flow."""
-    _, target, _, _ = _look_up(stall, flow.pressure_alpha)
-    lagged, stall.attachment = lag(stall.attachment, target, stall.separation_rate * flow.travel)
-    separated, steady, drag, moment = _look_up(stall, flow.effective_alpha)
+    lagged, stall.attachment = lag(stall.attachment, flow.coming_attachment, stall.separation_rate * flow.travel)
+    steady = at_least(flow.attachment, 0.0)
     attachment = at_least(steady + flow.unsteadiness * (lagged - steady), 0.0)
-    lift = separated + attachment * (stall.lift_slope * (flow.effective_alpha - stall.alpha0) - separated)
-    form = 0.5 * (sqrt(at_least(steady, 0.0)) - sqrt(attachment)) - 0.25 * (steady - attachment)
+    lift = flow.lift + attachment * (stall.lift_slope * (flow.effective_alpha - stall.alpha0) - flow.lift)
+    form = 0.5 * (sqrt(steady) - sqrt(attachment)) - 0.25 * (steady - attachment)
     flow.lift = lift + pi * flow.turning
-    flow.drag = drag + (flow.alpha - flow.effective_alpha + flow.turning) * lift + (drag - stall.cd0) * form
-    flow.moment = moment - stall.pitching * flow.turning
+    flow.drag += (flow.alpha - flow.effective_alpha + flow.turning) * lift + (flow.drag - stall.cd0) * form
+    flow.moment -= stall.pitching * flow.turning

@@ -5,7 +5,7 @@ from winduq_aeroelastic._lanes.functions import smooth_step
 from winduq_aeroelastic._lanes.gather import gather
 from winduq_aeroelastic._lanes.records import Lanes, Vector
 from winduq_aeroelastic._lanes.values import part, triple
-from winduq_aeroelastic._layout.air import STATIONS, Axis, Section, Wind
+from winduq_aeroelastic._layout.air import STATIONS, Axis, Cell, Section, Wind
 from winduq_aeroelastic._layout.machine import TOWER_MODES, Machine
 
 
@@ -18,37 +18,39 @@ def _locate(axis: Axis, place: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @part
-def _locate_time(wind: Wind, x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The two planes of the box that are passing either side of x, and the share of the later."""
-    cells = wind.now - x * wind.delay
-    cells -= wind.period * floor(cells * wind.per_period)
-    cells = at_most(at_least(cells, 0.0), wind.time.last)
-    cell = floor(cells)
-    return cell, where(cell + 1.5 < wind.period, cell + 1.0, 0.0), cells - cell
+def locate(wind: Wind, place: Vector, time: Lanes, cell: Cell) -> None:
+    """Find the cell of the box that is passing a place, at a time that is counted in planes."""
+    column, cell.across = _locate(wind.y, place.y)
+    cell.row, cell.up = _locate(wind.z, place.z)
+    cell.corner = cell.row * wind.z.stride + column * wind.y.stride
+    planes = time - place.x * wind.delay
+    planes = at_most(at_least(planes - wind.period * floor(planes * wind.per_period), 0.0), wind.time.last)
+    plane = floor(planes)
+    cell.plane, cell.next_plane, cell.later = plane, where(plane + 1.5 < wind.period, plane + 1.0, 0.0), planes - plane
 
 
 @part
-def _in_plane(wind: Wind, corner: Lanes, across: Lanes, up: Lanes) -> Vector:
-    # A row of eight holds two neighbours and two numbers to spare, which must lie on the side that is within the box.
-    a = gather(wind.turbulence, corner, 8)
-    b = gather(wind.turbulence, corner + whole(wind.z.stride - 2.0), 8)
-    low = triple(a[0], a[1], a[2]) + across * triple(a[3] - a[0], a[4] - a[1], a[5] - a[2])
-    high = triple(b[2], b[3], b[4]) + across * triple(b[5] - b[2], b[6] - b[3], b[7] - b[4])
-    return low + up * (high - low)
+def _in_plane(wind: Wind, cell: Cell, plane: Lanes) -> Vector:
+    corner = whole(cell.corner) + whole(plane) * whole(wind.time.stride)
+    a, b = gather(wind.lower, corner, 8), gather(wind.upper, corner, 8)
+    low = triple(a[0], a[1], a[2]) + cell.across * triple(a[3] - a[0], a[4] - a[1], a[5] - a[2])
+    high = triple(b[2], b[3], b[4]) + cell.across * triple(b[5] - b[2], b[6] - b[3], b[7] - b[4])
+    return low + cell.up * (high - low)
 
 
 @part
-def sample(wind: Wind, place: Vector) -> Vector:
-    """The free wind now, by trilinear interpolation."""
-    column, across = _locate(wind.y, place.y)
-    row, up = _locate(wind.z, place.z)
-    plane, next_plane, later = _locate_time(wind, place.x)
-    corner, stride = whole(row * wind.z.stride + column * wind.y.stride), whole(wind.time.stride)
-    first = _in_plane(wind, corner + whole(plane) * stride, across, up)
-    second = _in_plane(wind, corner + whole(next_plane) * stride, across, up)
-    mean = gather(wind.mean, whole(8.0 * row), 8)
-    turbulence = wind.transform @ (first + later * (second - first))
-    return turbulence + triple(mean[0], mean[1], mean[2]) + up * triple(mean[4], mean[5], mean[6])
+def interpolate(wind: Wind, cell: Cell) -> Vector:
+    """The free wind, which is trilinear within a cell."""
+    first, second = _in_plane(wind, cell, cell.plane), _in_plane(wind, cell, cell.next_plane)
+    mean = gather(wind.mean, whole(8.0 * cell.row), 8)
+    turbulence = wind.transform @ (first + cell.later * (second - first))
+    return turbulence + triple(mean[0], mean[1], mean[2]) + cell.up * triple(mean[4], mean[5], mean[6])
+
+
+@part
+def wind_over_base(wind: Wind, height: Lanes) -> Vector:
+    locate(wind, triple(0.0, 0.0, height), wind.now, wind.cell)
+    return interpolate(wind, wind.cell)
 
 
 @part
@@ -78,7 +80,7 @@ def drag_tower(machine: Machine) -> None:
         machine.tower_modes[mode].drag = 0.0
     for index in range(STATIONS):
         station = machine.stations[index]
-        air = triple(station.wind.x, station.wind.y, 0.0)
+        air = wind_over_base(machine.wind, station.height) * triple(1.0, 1.0, 0.0)
         for mode in range(TOWER_MODES):
             air -= station.shapes[mode] * machine.coordinates[mode].rate * machine.tower_modes[mode].direction
         drag = station.drag_area * sqrt(air @ air) * air

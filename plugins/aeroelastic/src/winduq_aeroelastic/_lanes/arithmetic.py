@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin
+from numba.extending import lower_builtin
 
 from winduq_aeroelastic._lanes.values import (
     FLOATS,
@@ -20,6 +20,7 @@ from winduq_aeroelastic._lanes.values import (
     WHOLES,
     WIDTH,
     Pack,
+    intrinsic,
     join,
     operands,
     primitive,

@@ -8,15 +8,13 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
-from winduq_aeroelastic._lanes.values import LANES, WHOLES, WIDTH, shuffle
+from winduq_aeroelastic._lanes.values import LANES, WIDTH, intrinsic, shuffle
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic
 def gather(typingctx: Any, table: Any, start: Any, length: Any) -> Any:
     """The `length` (4 or 8) float32 from index `start` on. `table` is one address, or a list of one for each run."""
 
@@ -28,13 +26,9 @@ def gather(typingctx: Any, table: Any, start: Any, length: Any) -> Any:
 
 
 def _rows(builder: Any, table: Any, starts: Any, length: int) -> list[Any]:
-    # Through memory, since taking sixteen integers out of a register keeps the vector units busy.
-    slot = cgutils.alloca_once(builder, WHOLES)
-    builder.store(starts, slot)
-    indices = builder.bitcast(slot, _INT32.as_pointer())
     rows = []
     for run in range(WIDTH):
-        start = builder.load_atomic(builder.gep(indices, [_INT32(run)]), "monotonic", 4)
+        start = builder.extract_element(starts, _INT32(run))
         first = builder.inttoptr(_address(builder, table, run), ir.FloatType().as_pointer())
         row = builder.gep(first, [builder.sext(start, _INT64)])
         rows.append(builder.load(builder.bitcast(row, ir.VectorType(ir.FloatType(), length).as_pointer()), align=4))

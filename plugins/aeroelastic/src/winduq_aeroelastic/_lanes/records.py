@@ -13,7 +13,6 @@ from llvmlite import ir
 from numba import types
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import (
-    intrinsic,
     lower_builtin,
     lower_getattr_generic,
     lower_setattr_generic,
@@ -21,7 +20,7 @@ from numba.extending import (
     register_model,
 )
 
-from winduq_aeroelastic._lanes.values import WIDTH, Pack, join, spread
+from winduq_aeroelastic._lanes.values import WIDTH, Pack, intrinsic, join, spread
 
 Lanes: TypeAlias = Annotated[Any, (WIDTH,)]
 Vector: TypeAlias = Annotated[Any, (3, WIDTH)]
@@ -113,7 +112,8 @@ def _store(context: Any, builder: Any, field: Any, address: Any, kind: Any, valu
 
 
 def _member_address(builder: Any, place: _Place, address: Any, name: str) -> Any:
-    return builder.gep(address, [ir.IntType(64)((layout(place.field).fields or {})[name][1])])
+    fields: Any = layout(place.field).fields
+    return builder.gep(address, [ir.IntType(64)(fields[name][1])])
 
 
 def _item_address(builder: Any, place: _Place, address: Any, index: Any) -> Any:
@@ -134,7 +134,7 @@ def opener(record: type) -> Any:
 class _Members(AttributeTemplate):
     key = _Place
 
-    def generic_resolve(self, place: _Place, name: str) -> Any:
+    def generic_resolve(self, place: _Place, name: str) -> Any:  # type: ignore[override]
         return _type_of(place.member(name))
 
 

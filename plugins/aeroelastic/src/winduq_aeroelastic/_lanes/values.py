@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, lower_cast, lower_getattr_generic, models, register_model
+from numba.extending import lower_cast, lower_getattr_generic, models, register_model
 
 WIDTH = 16
 FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
@@ -17,6 +17,11 @@ TRUTHS = ir.VectorType(ir.IntType(1), WIDTH)
 AXES = ("x", "y", "z")
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def intrinsic(function: Callable[..., Any]) -> Any:
+    """A function that types its own call and writes its own LLVM. Its callers leave out the first argument."""
+    return numba.extending.intrinsic(prefer_literal=True)(function)
 
 
 def part(function: _Function) -> _Function:
@@ -99,7 +104,7 @@ def triple(typingctx: Any, x: Any, y: Any, z: Any) -> Any:
 class _PackAttributes(AttributeTemplate):
     key = Pack
 
-    def generic_resolve(self, pack: Pack, name: str) -> Pack | None:
+    def generic_resolve(self, pack: Pack, name: str) -> Pack | None:  # type: ignore[override]
         if name in AXES and pack.rank:
             return Pack(pack.element, pack.rank - 1)
         return MATRIX if (name, pack) == ("T", MATRIX) else None

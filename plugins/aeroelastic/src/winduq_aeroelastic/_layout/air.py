@@ -7,7 +7,7 @@ from winduq_aeroelastic._lanes.records import Lanes, Matrix, Shared, SharedVecto
 from winduq_aeroelastic._lanes.values import WIDTH
 from winduq_aeroelastic._layout.structure import Shape
 
-STATIONS = 5
+STATIONS = 12
 
 POLAR_START, POLAR_STEP, POLAR_ROWS = -2 * pi, pi / 720, 2880
 """Polars are tabulated over two turns, so that an angle of attack needs no wrapping."""
@@ -24,8 +24,27 @@ class Axis:
     stride: Lanes
 
 
+class Cell:
+    """Where a point lies in a wind box."""
+
+    plane: Lanes
+    next_plane: Lanes
+    row: Lanes
+    corner: Lanes
+    """The index within a plane of its lower right corner."""
+    later: Lanes
+    up: Lanes
+    across: Lanes
+    """How far it is toward the next plane, row and column."""
+
+
 class Wind:
-    turbulence: Annotated[list[int], WIDTH]
+    lower: Annotated[list[int], WIDTH]
+    upper: Annotated[list[int], WIDTH]
+    """Addresses of the turbulence: of its start, and of two numbers before its second row.
+
+    A read of eight holds two neighbours and two numbers to spare, which thus lie on the side that is within the box.
+    """
     mean: Annotated[list[int], WIDTH]
     """Addresses. A row of the mean holds (u, v, w, 0) at one height, and the change to the next."""
     transform: Matrix
@@ -38,6 +57,8 @@ class Wind:
     delay: Lanes
     """Cells of time for each metre downwind."""
     now: Lanes
+    """In cells."""
+    cell: Cell
 
 
 class Station:
@@ -47,7 +68,6 @@ class Station:
     drag_area: Shared
     """½ρ·Cd·diameter·length."""
     shapes: Annotated[list[Shared], 4]
-    wind: Vector
 
 
 class Stall:
@@ -56,7 +76,10 @@ class Stall:
     active: int
     table: int
     """The address of rows of separated lift, attachment, drag and moment, and their changes to the next row."""
+    attachment_table: int
     lift_slope: Shared
+    turning_gain: Shared
+    """π over the slope."""
     alpha0: Shared
     cd0: Shared
     a1: Shared
@@ -92,6 +115,9 @@ class Induction:
     axial: Lanes
     swirl: Lanes
     skew: Lanes
+    last_wind: Vector
+    last_factor: Lanes
+    """The free wind and the steady axial induction factor at the last update."""
 
 
 class Section:
@@ -107,6 +133,9 @@ class Section:
     tower_sway: Shared
     """Of the tower where this section passes it; the last is its deflection over that of the top."""
     twist: Lanes
+    newer_wind: Vector
+    older_wind: Vector
+    """The last two samples of the free wind."""
     induction: Induction
     stall: Stall
 
@@ -119,6 +148,7 @@ class Flow:
     shortening: Vector
     """In the blade's axes; and the section's inward speed for a unit rate, over modes."""
     place: Vector
+    cell: Cell
     wind: Vector
     sin_cant: Lanes
     cos_cant: Lanes
@@ -136,6 +166,9 @@ class Flow:
     travel: Lanes
     """Half chords passed in half a step."""
     unsteadiness: Lanes
+    attachment: Lanes
+    coming_attachment: Lanes
+    """The steady attachment at the effective angle of attack, and at the pressure's."""
     lift: Lanes
     drag: Lanes
     moment: Lanes
@@ -153,6 +186,8 @@ class Wake:
     potential: Shared
     """Switches, as 1 or 0."""
     skew_factor: Shared
+    hindsight: Shared
+    """The weight of the last update's induction factor, against this one's, in a gust."""
     time_constant: Shared
     """0 where it follows the induction."""
     wind: Vector

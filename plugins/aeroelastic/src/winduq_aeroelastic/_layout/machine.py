@@ -1,8 +1,8 @@
 """Sixteen turbines in memory: their constants, their state, and what one part of a time step hands to the next.
 
 Units are SI. Vectors are in the ground's axes (x downwind, y left, z up) unless said to be in a blade's, which pitch
-with it (x flapwise, y toward the trailing edge, z along it). A frame is a matrix whose rows are its axes. A vector "over
-modes" holds a blade's first flapwise, second flapwise and edgewise mode.
+with it (x flapwise, y toward the trailing edge, z along it). A frame is a matrix whose rows are its axes. A vector
+"over modes" holds a blade's first flapwise, second flapwise and edgewise mode.
 """
 
 from typing import Annotated
@@ -23,6 +23,9 @@ from winduq_aeroelastic._layout.structure import (
 
 MAX_SECTIONS = 128
 MAX_LUMPS = 8
+
+SLOW_STEPS = 4
+"""Steps between updates of what takes seconds to change: a dynamic wake, and the drag on the tower."""
 
 TOWER_MODES = 4
 YAW, TWIST, GENERATOR = 4, 5, 6

@@ -6,10 +6,8 @@ from winduq_aeroelastic._lanes.records import Lanes, Matrix, Shared, SharedMatri
 
 MAX_GAUGES = 9
 
-BENDING_BETA = 1 / 12
+ACCURATE_BETA = 1 / 12
 """Newmark's β at which frequencies are right to the fourth order of the step."""
-SPRING_BETA = 1 / 4
-"""That at which a yaw bearing or a shaft is stable, however stiff."""
 
 
 class Coordinate:
@@ -18,6 +16,7 @@ class Coordinate:
     position: Lanes
     rate: Lanes
     acceleration: Lanes
+    last_acceleration: Lanes
     free: Shared
     """1, or 0 where it is locked."""
     partner: int
@@ -30,7 +29,7 @@ class Coordinate:
     damping: Lanes
     cross_damping: Lanes
     implicit: Lanes
-    beta: Shared
+    beta: Lanes
     """Newmark's β, and the mass βh²K + hC/2 that his rule adds."""
     shift: Vector
     turn: Vector
@@ -44,6 +43,7 @@ class Modes:
     position: Vector
     rate: Vector
     acceleration: Vector
+    last_acceleration: Vector
     stiffness: Matrix
     damping: Matrix
     implicit: Vector

@@ -77,7 +77,7 @@ def _fill_losses(induction: Any, turbine: Turbine, radius: Floats, tables: Table
         for spacing in spacings:
             loss *= 2 / np.pi * np.arccos(np.exp(-1.5 * spacing / sin))
         induction.stopped[index] = loss.max() == 0
-        induction.loss[index] = tables.address(np.pad(rows([loss]), ((0, 0), (0, 2))))
+        induction.loss[index] = tables.address(rows([loss]))
     # The time constant of the wake follows the induction round 70 % of the radius.
     weights = triweight((radius / radius[-1] - 0.7) / 0.1) + 1e-9
     induction.weight[:, 0] = weights / weights.sum() / 3
@@ -91,5 +91,7 @@ def _fill_stall(stall: Any, foil: Aerofoil, unsteady: bool, pitching: bool, tabl
     if given and attached:
         stall.active, stall.pitching, stall.cutout = True, pitching * np.pi / 2, given.cutout
         stall.lift_slope, stall.alpha0, stall.cd0 = attached.lift_slope, attached.alpha0, attached.cd0
+        stall.turning_gain = np.pi / attached.lift_slope
+        stall.attachment_table = tables.address(polar_table(foil.alpha, share))
         stall.a1, stall.a2, stall.b1, stall.b2 = given.a1, given.a2, given.b1, given.b2
         stall.pressure_rate, stall.separation_rate = 1 / given.pressure_lag, 1 / given.separation_lag

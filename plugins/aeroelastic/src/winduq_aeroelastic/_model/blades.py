@@ -1,13 +1,14 @@
 """The blades' masses, springs and dampers."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 
 from winduq.arrays import Floats
-from winduq_aeroelastic._layout.structure import BENDING_BETA
+from winduq_aeroelastic._layout.structure import ACCURATE_BETA
 from winduq_aeroelastic._model.beams import Beam, BladeShapes, damping_matrix, gauss_rule
 from winduq_turbine.description import BladeStructure, Turbine
 
@@ -51,6 +52,15 @@ class BladeModel:
         bending = BladeShapes.of(blade, beam, free)
         return cls(blade, beam.length, bending, places, lumps, modal_masses, stiffness, _IMBALANCE[index])
 
+    @cached_property
+    def residual_inertia(self) -> float:
+        """About the root, in the direction in which the modes take up most of it."""
+        residuals = []
+        for shapes in self.bending.deflection(self.places).transpose(1, 0, 2):
+            weighted, turning = np.sqrt(self.masses)[:, None] * shapes, np.sqrt(self.masses) * self.places
+            residuals.append(np.sum((turning - weighted @ np.linalg.lstsq(weighted, turning)[0]) ** 2))
+        return float(min(residuals))
+
     @property
     def frequencies(self) -> Floats:
         """Of each mode alone, rad/s."""
@@ -73,5 +83,5 @@ class BladeModel:
         damping = damping_matrix(stiffness, np.outer(self.modal_masses, mass), ratios)
         blade.lumps.mass[: self.places.size] = np.outer(self.masses, mass)
         blade.modes.stiffness, blade.modes.damping = stiffness, damping
-        blade.modes.implicit = np.einsum("iir->ir", BENDING_BETA * step**2 * stiffness + step / 2 * damping)
+        blade.modes.implicit = np.einsum("iir->ir", ACCURATE_BETA * step**2 * stiffness + step / 2 * damping)
         blade.sections.twist += self.imbalance * np.radians(inputs["pitch_error"])

@@ -21,10 +21,11 @@ def attach(wind: Any, boxes: Sequence[WindBox]) -> list[NDArray[np.float32]]:
     fields = {id(box.turbulence): box.turbulence for box in boxes}
     fields = {key: np.ascontiguousarray(field, dtype=np.float32) for key, field in fields.items()}
     means = [rows([*box.mean.T, 0 * box.z]) for box in boxes]
-    wind.turbulence = [fields[id(box.turbulence)].ctypes.data for box in boxes]
+    wind.lower = [fields[id(box.turbulence)].ctypes.data for box in boxes]
     wind.mean = [mean.ctypes.data for mean in means]
     wind.transform = np.stack([box.scale * box.axes for box in boxes], axis=-1)
     planes, heights, widths, _ = np.array([box.turbulence.shape for box in boxes]).T
+    wind.upper = wind.lower + 4 * (3 * widths - 2)
     _fill_axis(wind.y, [box.y for box in boxes], 3)
     _fill_axis(wind.z, [box.z for box in boxes], 3 * widths)
     periodic = np.array([box.periodic for box in boxes])

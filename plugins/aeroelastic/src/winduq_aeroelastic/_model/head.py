@@ -7,7 +7,7 @@ import numpy as np
 
 from winduq.arrays import Floats
 from winduq_aeroelastic._layout.machine import GENERATOR, TWIST, YAW
-from winduq_aeroelastic._layout.structure import SPRING_BETA
+from winduq_aeroelastic._layout.structure import ACCURATE_BETA
 from winduq_turbine.controller import ControlLaw
 from winduq_turbine.description import Turbine
 
@@ -23,7 +23,7 @@ def fill_head(machine: Any, turbine: Turbine) -> None:
     machine.nacelle.sin_tilt, machine.nacelle.cos_tilt = sin, cos
     machine.nacelle.apex[:, 0] = nacelle.overhang * cos, 0, nacelle.shaft_height + nacelle.overhang * sin
     joints = machine.coordinates[YAW:]
-    joints.partner, joints.beta = [YAW, TWIST, GENERATOR], SPRING_BETA
+    joints.partner, joints.beta = [YAW, TWIST, GENERATOR], ACCURATE_BETA
     joints.free[:, 0] = [name in turbine.freedoms for name in ("yaw", "drivetrain", "generator")]
     # A locked joint needs some mass to keep the equations solvable.
     joints.mass = 1 - joints.free
@@ -33,22 +33,29 @@ def fill_head(machine: Any, turbine: Turbine) -> None:
     machine.coordinates.damping[[YAW, TWIST]] = [[nacelle.yaw_damping], [drivetrain.damping]]
 
 
-def own_yaw_inertia(turbine: Turbine, inputs: Mapping[str, Floats]) -> Floats:
-    """The nacelle's, about its centre of mass."""
-    nacelle = turbine.nacelle
-    offset = (nacelle.cm[0] + inputs["nacelle_cm"]) ** 2 + nacelle.cm[1] ** 2
-    return nacelle.yaw_inertia * inputs["nacelle_inertia"] - nacelle.mass * inputs["nacelle_mass"] * offset
-
-
-def vary_head(machine: Any, turbine: Turbine, inputs: Mapping[str, Floats], step: float) -> None:
-    nacelle, joints = machine.nacelle, machine.coordinates[YAW:]
+def vary_head(machine: Any, turbine: Turbine, inputs: Mapping[str, Floats]) -> None:
+    nacelle = machine.nacelle
     nacelle.mass = turbine.nacelle.mass * inputs["nacelle_mass"]
     nacelle.cm = np.array(turbine.nacelle.cm)[:, None] + np.outer([1, 0, 0], inputs["nacelle_cm"])
-    nacelle.yaw_inertia = own_yaw_inertia(turbine, inputs)
+    offset = (turbine.nacelle.cm[0] + inputs["nacelle_cm"]) ** 2 + turbine.nacelle.cm[1] ** 2
+    nacelle.yaw_inertia = turbine.nacelle.yaw_inertia * inputs["nacelle_inertia"] - nacelle.mass * offset
     nacelle.yaw = np.radians(inputs["yaw_error"])
-    machine.coordinates.stiffness[YAW] = turbine.nacelle.yaw_stiffness
-    machine.coordinates.stiffness[TWIST] = turbine.drivetrain.stiffness * inputs["drivetrain_stiffness"]
-    joints.implicit = SPRING_BETA * step**2 * joints.stiffness + step / 2 * joints.damping
+
+
+def vary_joints(machine: Any, turbine: Turbine, inputs: Mapping[str, Floats], step: float, rotor: Floats) -> None:
+    """The springs of the yaw bearing and the shaft, given the least inertia that the latter feels of the `rotor`.
+
+    Newmark's rule is stable while (¼ - β) h² K < M. So β keeps its accurate value for a joint that the step resolves,
+    and rises toward ½ for a stiffer one, however stiff.
+    """
+    nacelle, drivetrain, joints = turbine.nacelle, turbine.drivetrain, machine.coordinates[YAW:GENERATOR]
+    generator = drivetrain.gear_ratio**2 * drivetrain.generator_inertia
+    head = nacelle.yaw_inertia * inputs["nacelle_inertia"] + turbine.rotor.hub_mass * nacelle.overhang**2
+    inertia = np.array([head, rotor * generator / (rotor + generator)])
+    joints.stiffness[0] = nacelle.yaw_stiffness
+    joints.stiffness[1] = drivetrain.stiffness * inputs["drivetrain_stiffness"]
+    joints.beta = np.maximum(ACCURATE_BETA, 1 / 2 - inertia / np.maximum(step**2 * joints.stiffness, 1e-9))
+    joints.implicit = joints.beta * step**2 * joints.stiffness + step / 2 * joints.damping
 
 
 def fill_control(control: Any, law: ControlLaw) -> None:
@@ -58,7 +65,7 @@ def fill_control(control: Any, law: ControlLaw) -> None:
             control[name] = np.radians(getattr(law, name)) if in_degrees else getattr(law, name)
 
 
-def start_at(machine: Any, law: ControlLaw, azimuth: Floats, speed: Floats, pitch: Floats) -> None:
+def start_at(machine: Any, law: ControlLaw, azimuth: float, speed: Floats, pitch: Floats) -> None:
     """The rotor's azimuth, speed and pitch at time zero, with the controller at rest there."""
     control, generator_speed = machine.control, machine.nacelle.gear_ratio.astype(float) * speed
     machine.start_azimuth, machine.start_speed = azimuth, speed

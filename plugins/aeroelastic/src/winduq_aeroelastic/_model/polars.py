@@ -27,9 +27,13 @@ class Attached:
 
 
 def rows(columns: list[Floats]) -> NDArray[np.float32]:
-    """A table for linear interpolation: each row holds the values, and then their changes to the next row."""
+    """A table for linear interpolation: each row holds the values, and then their changes to the next row.
+
+    Rows are padded to the four or eight numbers that the kernel reads at once.
+    """
     values = np.stack(columns, axis=-1)
-    return np.hstack([values, np.diff(values, axis=0, append=values[-1:])]).astype(np.float32)
+    table = np.hstack([values, np.diff(values, axis=0, append=values[-1:])]).astype(np.float32)
+    return np.pad(table, ((0, 0), (0, -table.shape[1] % 4)))
 
 
 def polar_table(alpha: Floats, *columns: Floats) -> NDArray[np.float32]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from winduq.arrays import Floats
 from winduq_aeroelastic._layout.air import STATIONS
-from winduq_aeroelastic._layout.structure import BENDING_BETA
-from winduq_aeroelastic._model.beams import Beam, damping_matrix, gauss_rule
+from winduq_aeroelastic._layout.structure import ACCURATE_BETA
+from winduq_aeroelastic._model.beams import Beam, damping_matrix
 from winduq_turbine.description import Mode, Tower, Turbine
 
 
@@ -55,10 +55,15 @@ class TowerPlane:
             *beam.integrate(slopes[:, :, None] * slopes[:, None, :]),
         )
 
+    @property
+    def frequencies(self) -> Floats:
+        """Of each mode alone, with nothing on the top, rad/s."""
+        return np.sqrt(np.diag(self.stiffness) / (self.masses @ self.shapes**2))
+
     def fill(self, machine: Any) -> None:
         tower, beam = self.turbine.tower, tower_beam(self.turbine.tower)
         coordinates, modes = machine.coordinates[self.rows], machine.tower_modes[self.rows]
-        coordinates.free[:, 0], coordinates.beta = self.free, BENDING_BETA
+        coordinates.free[:, 0], coordinates.beta = self.free, ACCURATE_BETA
         coordinates.partner = [self.rows.start + 1, self.rows.start]
         slope = beam.shapes(self.modes, np.array([beam.length]), 1)
         modes.direction[..., 0] = self.direction
@@ -82,7 +87,7 @@ class TowerPlane:
         for name, matrix in (("mass", mass + bearing), ("stiffness", stiffness), ("damping", damping)):
             coordinates[name] = np.einsum("iir->ir", matrix)
             coordinates[f"cross_{name}"] = self.free.prod() * matrix[[0, 1], [1, 0]]
-        coordinates.implicit = BENDING_BETA * step**2 * coordinates.stiffness + step / 2 * coordinates.damping
+        coordinates.implicit = ACCURATE_BETA * step**2 * coordinates.stiffness + step / 2 * coordinates.damping
         modes.mass_moment = np.outer(self.masses @ self.shapes, wall) + bearing
         modes.lever_moment = np.outer(self.masses * beam.middles @ self.shapes, wall) + bearing * beam.length
         machine.tower_weight = turbine.gravity * (self.masses.sum() * wall + bearing)
@@ -93,8 +98,8 @@ def fill_stations(stations: Any, turbine: Turbine) -> None:
     stations.height = tower.base_height
     if outline is None or not air.tower_drag:
         return
-    edges = np.linspace(max(outline.elevation[0], tower.base_height), min(outline.elevation[-1], tower.height), 101)
-    heights = (edges[1:] + edges[:-1]) / 2
+    foot, top = np.clip(outline.elevation[[0, -1]], tower.base_height, tower.height)
+    edges = np.linspace(foot, top, STATIONS + 1)
+    stations.height[:, 0] = heights = (edges[1:] + edges[:-1]) / 2
     widths = np.interp(heights, outline.elevation, outline.diameter * outline.drag)
-    heights, areas = gauss_rule(heights, widths * np.diff(edges), STATIONS)
-    stations.height[: heights.size, 0], stations.drag_area[: heights.size, 0] = heights, air.air_density / 2 * areas
+    stations.drag_area[:, 0] = air.air_density / 2 * widths * np.diff(edges)

@@ -9,14 +9,18 @@ from numpy.typing import NDArray
 from winduq import InputError
 from winduq.arrays import Floats
 from winduq_aeroelastic._lanes.records import allocate
-from winduq_aeroelastic._layout.machine import MAX_SECTIONS, Machine
+from winduq_aeroelastic._layout.machine import MAX_SECTIONS, SLOW_STEPS, Machine
 from winduq_aeroelastic._layout.structure import MAX_GAUGES
 from winduq_aeroelastic._model.aerodynamics import Tables, fill_sections, fill_wake, loaded_nodes
 from winduq_aeroelastic._model.blades import BladeModel
-from winduq_aeroelastic._model.head import fill_control, fill_head, vary_head
+from winduq_aeroelastic._model.head import fill_control, fill_head, vary_head, vary_joints
 from winduq_aeroelastic._model.tower import TowerPlane, fill_stations
 from winduq_turbine.controller import ControlLaw
 from winduq_turbine.description import Turbine
+
+_STEP = 0.025
+_MODE_ANGLE, _ROTOR_ANGLE = 1.0, 0.05
+"""The most, in radians, that a mode's phase and the rotor may advance in a step."""
 
 
 def memory_of(machine: Any) -> NDArray[np.float32]:
@@ -27,7 +31,8 @@ class Model:
     """What all runs share. It holds addresses, so it must stay in the process that made it."""
 
     def __init__(self, turbine: Turbine, law: ControlLaw) -> None:
-        self.turbine = turbine
+        _check_size(turbine)
+        self.turbine, self.law = turbine, law
         self.blades = [BladeModel.of(turbine, index) for index in range(3)]
         self.planes = [TowerPlane.of(turbine, axis) for axis in range(2)]
         self._tables = Tables()
@@ -35,7 +40,6 @@ class Model:
         machine.gravity, machine.azimuth_up, machine.sound = turbine.gravity, turbine.rotor.azimuth_up, 1
         machine.tower_height, machine.tower_base = turbine.tower.height, turbine.tower.base_height
         machine.hub_height, machine.gauge_count = turbine.hub_height, len(turbine.tower.gauges)
-        _check_size(turbine)
         fill_head(machine, turbine)
         fill_control(machine.control, law)
         fill_wake(machine.wake, turbine.aerodynamics, turbine.tower_shape is not None)
@@ -48,17 +52,34 @@ class Model:
             model.fill(blade, turbine.rotor.hub_radius)
             fill_sections(blade.sections[:count], turbine, shape, model.bending, self._tables)
 
+    @property
+    def longest_step(self) -> float:
+        """That resolves the bending modes, and a blade's passing the tower."""
+        modes = np.concatenate(
+            [blade.frequencies for blade in self.blades] + [plane.frequencies for plane in self.planes]
+        )
+        rotor_speed = self.law.rated_speed / self.turbine.drivetrain.gear_ratio
+        return min(_STEP, _MODE_ANGLE / modes.max(), _ROTOR_ANGLE / rotor_speed)
+
     def build(self, inputs: Mapping[str, Floats], step: float) -> Any:
         """A machine at rest, from the turbine's inputs with one value for each lane."""
         machine = allocate(Machine)
         memory_of(machine)[:] = memory_of(self.template)
         machine.step = step
-        vary_head(machine, self.turbine, inputs, step)
+        # OpenFAST takes the induction factor at the start of its own step, which is half that step before the middle.
+        machine.wake.hindsight = 0.5 + 0.5 * self.turbine.aerodynamics.time_step / (SLOW_STEPS * step)
+        vary_head(machine, self.turbine, inputs)
+        vary_joints(machine, self.turbine, inputs, step, self._stiff_rotor_inertia(inputs))
         for plane in self.planes:
             plane.vary(machine, inputs, step)
         for index, model in enumerate(self.blades):
             model.vary(_blade(machine, index), inputs, step)
         return machine
+
+    def _stiff_rotor_inertia(self, inputs: Mapping[str, Floats]) -> Floats:
+        """The least that the shaft feels of the rotor, when it twists too fast for the blades to follow."""
+        rotor = self.turbine.rotor
+        return rotor.hub_inertia + inputs["blade_mass"] * sum(blade.residual_inertia for blade in self.blades)
 
 
 def _blade(machine: Any, index: int) -> Any:

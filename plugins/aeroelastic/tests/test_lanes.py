@@ -1,0 +1,84 @@
+from typing import Annotated
+
+import numba
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from winduq_aeroelastic._lanes.arithmetic import at_least, at_most, cross, whole
+from winduq_aeroelastic._lanes.functions import arctan2, sin_cos, symmetric_inverse
+from winduq_aeroelastic._lanes.gather import gather
+from winduq_aeroelastic._lanes.records import Lanes, Matrix, SharedVector, Vector, allocate, opener
+
+seeded = settings(max_examples=25, deadline=None, derandomize=True)
+
+
+class Bench:
+    table: int
+    axis: SharedVector
+    angle: Lanes
+    start: Lanes
+    matrix: Matrix
+    vector: Vector
+    turned: Vector
+    inverse: Matrix
+    functions: Annotated[list[Lanes], 3]
+    row: Annotated[list[Lanes], 8]
+
+
+open_bench = opener(Bench)
+
+
+@numba.njit
+def exercise(address):
+    bench = open_bench(address)
+    bench.functions[0], bench.functions[1] = sin_cos(bench.angle)
+    bench.functions[2] = arctan2(bench.vector.y, bench.vector.x)
+    bench.turned = cross(bench.axis, bench.vector @ bench.matrix) - 2 * (bench.matrix @ bench.vector)
+    bench.inverse = symmetric_inverse(bench.matrix @ bench.matrix.T)
+    row = gather(bench.table, whole(at_most(at_least(bench.start, 0), 92)), 8)
+    for column in range(8):
+        bench.row[column] = row[column]
+
+
+def exercised(seed, start=None):
+    rng, bench = np.random.default_rng(seed), allocate(Bench)
+    table = np.arange(100, dtype=np.float32)
+    bench.table, bench.axis = table.ctypes.data, rng.normal(size=(3, 1))
+    bench.angle, bench.vector = rng.uniform(-10, 10, 16), rng.normal(size=(3, 16))
+    bench.matrix = 3 * np.eye(3)[..., None] + rng.uniform(-1, 1, (3, 3, 16))
+    bench.start = rng.integers(93, size=16) if start is None else start
+    exercise(bench.ctypes.data)
+    return bench
+
+
+@seeded
+@given(st.integers(0, 2**32))
+def test_functions_match_numpy(seed):
+    bench = exercised(seed)
+    assert_allclose(bench.functions[:2], [np.sin(bench.angle), np.cos(bench.angle)], atol=2e-6)
+    assert_allclose(bench.functions[2], np.arctan2(bench.vector[1], bench.vector[0]), atol=2e-5)
+
+
+@seeded
+@given(st.integers(0, 2**32))
+def test_algebra_matches_numpy_in_every_lane(seed):
+    bench = exercised(seed)
+    for lane in range(16):
+        matrix, vector = bench.matrix[..., lane], bench.vector[:, lane]
+        expected = np.cross(bench.axis[:, 0], vector @ matrix) - 2 * matrix @ vector
+        assert_allclose(bench.turned[:, lane], expected, atol=2e-5)
+        assert_allclose(bench.inverse[..., lane], np.linalg.inv(matrix @ matrix.T), atol=2e-5)
+
+
+@seeded
+@given(st.integers(0, 2**32))
+def test_each_lane_gathers_its_own_row(seed):
+    bench = exercised(seed)
+    assert_array_equal(bench.row, bench.start + np.arange(8)[:, None])
+
+
+def test_a_clamped_index_stays_in_the_table_even_for_nan():
+    bench = exercised(0, start=[np.nan, np.inf, -np.inf, 1e30] * 4)
+    assert_array_equal(bench.row[0], [0, 92, 0, 92] * 4)
