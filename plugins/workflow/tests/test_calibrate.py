@@ -138,6 +138,33 @@ def test_fewer_records_leave_a_wider_posterior_and_arviz_opens_the_chains(calibr
     assert winduq.Results.load(tmp_path / "out")["fit"]["posterior"].dims == ("sample", "parameter")
 
 
+def test_a_curve_is_calibrated_from_the_records_files(tmp_path):
+    def rotor(a, b):
+        azimuth = np.arange(0, 360, 10.0)
+        load = (9 + a) * np.cos(np.radians(azimuth)) + (4 + b / 2) * np.sin(np.radians(3 * azimuth))
+        return {"time": azimuth / 72, "Azimuth": azimuth, "load": load}
+
+    pd.DataFrame(rotor(0.5, -1)).drop(columns="time").to_csv(tmp_path / "record.csv", index=False)
+    (tmp_path / "measured.csv").write_text("file\nrecord.csv\n")
+    fit = {"do": "calibrate", "runs": "runs", "measurements": tmp_path / "measured.csv", "variance": 0.01}
+    study = {
+        "simulator": {"use": "python", "function": rotor},
+        "parameters": {"a": NORMAL, "b": NORMAL},
+        "outputs": {"waves": {"use": "harmonic", "channel": "load", "strongest": 2}},
+        "steps": {"runs": {"do": "sample", "design": {"use": "lhs", "size": 12}}, "fit": fit | {"sampler": SMC}},
+    }
+    assert winduq.run(study, out=tmp_path / "out")["fit"]["map"].values == pytest.approx([50 / 101, -25 / 26], abs=1e-3)
+
+
+def test_loaded_runs_in_other_units_are_compared_in_those(calibrate, tmp_path):
+    a, b = np.random.default_rng(0).normal(size=(2, 15))
+    pd.DataFrame({"a": a, "b": b, "z (mm)": 1000 * (a - b)}).to_csv(tmp_path / "runs.csv", index=False)
+    records, runs = pd.DataFrame({"z (m)": [0.9]}), {"do": "load", "path": tmp_path / "runs.csv"}
+    data, summary = calibrate(records, runs=runs, variance=500.0**2)
+    assert [data["after"].item(), data["simulator"].item()] == pytest.approx([800, 800], rel=1e-3)
+    assert summary["warnings"] == []
+
+
 def test_loaded_runs_are_matched_by_their_case_alone(calibrate, tmp_path):
     a, b = np.random.default_rng(0).normal(size=(2, 30))
     load = np.repeat([1, 3], 15)

@@ -6,8 +6,9 @@ import attrs
 import numpy as np
 
 from winduq.arrays import Floats
+from winduq_bem._arrays import Flow, Sections, Tables
 from winduq_bem._rotor import COEFFICIENTS, Rotor
-from winduq_bem._solver import QUANTITIES, Flow, Sections, Tables, solve
+from winduq_bem._solver import QUANTITIES, solve
 from winduq_bem._yaw import pitt_peters, schepers
 
 ROTOR_UNITS = {"thrust": "N", "torque": "N-m", "power": "W"}
@@ -50,7 +51,7 @@ class RotorModel:
 
     def _totals(self, inputs: Mapping[str, Floats], azimuth: Floats, failures: list[str]) -> dict[str, Floats]:
         radius, width = self.rotor.elements(self.elements)
-        each_blade = np.round(azimuth + 360 / self.blades * np.arange(self.blades)[:, None], 9) % 360
+        each_blade: Floats = np.round(azimuth + 360 / self.blades * np.arange(self.blades)[:, None], 9) % 360
         distinct, position = np.unique(each_blade, return_inverse=True)
         loads = self._loads(inputs, radius, distinct, failures)
 

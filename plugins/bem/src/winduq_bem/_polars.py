@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from winduq.arrays import Floats
+from winduq_bem._arrays import Tables
 from winduq_bem._rotor import COEFFICIENTS, Airfoil, Polar
-from winduq_bem._solver import Tables
 
 _BLEND_NODES = 17
 
@@ -52,7 +52,12 @@ class ScalablePolars:
                 alpha, reference, scalable = self.nodes(name, polar)
                 values = (reference + change * scalable).T if change.any() else polar.coefficients.T
                 alpha = alpha if change.any() else polar.alpha
-                block = {"airfoil": name, "thickness": airfoil.thickness, "reynolds": polar.reynolds, "alpha": alpha}
+                block: dict[str, Any] = {
+                    "airfoil": name,
+                    "thickness": airfoil.thickness,
+                    "reynolds": polar.reynolds,
+                    "alpha": alpha,
+                }
                 for key, value in (block | dict(zip(COEFFICIENTS.values(), values, strict=True))).items():
                     columns.setdefault(key, []).extend(np.broadcast_to(value, alpha.shape).tolist())
         unknown = [key for key in ("thickness", "reynolds") if np.isnan(columns[key]).all()]

@@ -29,7 +29,7 @@ class Bem:
 
     stochastic: ClassVar[bool] = False
     batch_size: ClassVar[int] = 256
-    seconds_per_run: ClassVar[float] = 2e-4
+    seconds_per_run: ClassVar[float] = 5e-4
 
     blade: Path | None = option(None, doc="A table of radius (m), chord (m), twist (deg), and thickness or airfoil.")
     polars: Path | None = option(None, doc="A table of airfoil, thickness, reynolds, alpha (deg), cl, cd and cm.")

@@ -47,7 +47,7 @@ class _Table:
         if name not in _UNITS:
             return values / 100 if name == "thickness" and values.max() > _THICKEST else values
         try:
-            return convert(values, str(column.attrs.get("units", "")), _UNITS[name])
+            return convert(values, str(column.attrs.get("units", "")).strip("-"), _UNITS[name])
         except InputError as error:
             raise self.error(f"column '{name}': {error}") from error
 

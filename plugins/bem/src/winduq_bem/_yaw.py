@@ -33,8 +33,8 @@ def schepers(inputs: Mapping[str, Floats], fraction: Floats, azimuth: Floats) ->
     sine = np.sin(np.radians(np.abs(yaw)))
 
     def fitted(prefix: str, r: Floats) -> Floats:
-        terms = (1, r, r**2, sine, sine**2)
-        return sum(inputs[f"{prefix}{number}"][:, None, None] * term for number, term in enumerate(terms, 1))  # type: ignore[return-value]
+        c1, c2, c3, c4, c5 = (inputs[f"{prefix}{number}"][:, None, None] for number in range(1, 6))
+        return c1 + c2 * r + c3 * r**2 + c4 * sine + c5 * sine**2
 
     root, tip = np.interp(fraction, [0.15, 0.29], [1, 0]), np.interp(fraction, [0.71, 0.85], [0, 1])
     phase1 = np.radians(270 * root + 90 * tip + (1 - root - tip) * fitted("ph1", np.clip(fraction, 0.29, 0.71)))

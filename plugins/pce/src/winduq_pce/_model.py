@@ -155,7 +155,7 @@ class PceModel:
             variance = _typical(weights * self._held_out.residuals[:, k] ** 2 / (1 + self._held_out.leverages[:, k]))
             noise = 0.0 if self.points.noise is None else np.mean(weights * self.points.noise[:, k])
             factor = np.hstack([solver * np.sqrt(variance / weights), solver @ self._seed_errors(k)])
-            spreads.append(_Spread(rows, np.linalg.qr(factor.T, mode="r"), max(variance - noise, 0.0)))
+            spreads.append(_Spread(rows, np.linalg.qr(factor.T).R, max(variance - noise, 0.0)))
         return spreads
 
 

@@ -129,7 +129,7 @@ class Refine:
             points = np.vstack([points, new])
 
     def _errors(self, table: RunTable, context: Context) -> dict[str, float]:
-        errors = {}
+        errors: dict[str, float] = {}
         for case in table.cases:
             emulator = Emulator.fit(self.surrogate, table, context.space, table.outputs, context.rng("fit", case), case)
             errors |= {label(name, case): 1 - q2 for name, q2 in emulator.validation.q2.items()}

@@ -44,11 +44,12 @@ def compare(likelihood: Likelihood, mode: Floats, draws: Floats, rng: np.random.
     return xr.Dataset(variables, coords)
 
 
-def rerun(simulated: Simulated, mode: Floats, outputs: xr.Dataset) -> xr.Dataset:
+def rerun(simulated: Simulated, mode: Floats, data: xr.Dataset) -> xr.Dataset:
     """The simulator's mean over seeds at the MAP, in the surrogate's units, and its standard error."""
-    runs = simulated.at(mode[: len(simulated.space)], simulated.seeds)
-    if runs.shape[1:] != outputs["after"].shape:  # A curve has no points where every run failed.
-        runs = np.full((1, *outputs["after"].shape), np.nan)
+    units = dict(zip(data["output"].values, data["output_unit"].values, strict=True))
+    runs = simulated.at(mode[: len(simulated.space)], simulated.seeds, units)
+    if runs.shape[1:] != data["after"].shape:  # A curve has no points where every run failed.
+        runs = np.full((1, *data["after"].shape), np.nan)
     good = np.ma.masked_invalid(runs)
     error = good.std(axis=0) / np.sqrt(np.maximum(good.count(axis=0) - 1, 1))
     return xr.Dataset(

@@ -65,12 +65,7 @@ def _curve_fit(data: xr.Dataset, quantity: str) -> Panel:
     marks: list[Mark] = [
         Points(axis, data["measured"].values, label="measured", colour="black"),
         Line(axis, data["before"].values, label="before", colour=1),
-        Line(
-            axis,
-            *(data[name].values for name in ("after", "predictive_low", "predictive_high")),
-            label="after",
-            colour=0,
-        ),
+        Line(axis, data["after"], data["predictive_low"], data["predictive_high"], label="after", colour=0),
     ]
     x = labelled(data["axis_name"].values[0], data["axis_unit"].values[0])
     return Panel(marks, x=x, y=quantity, title=data["case"].item())

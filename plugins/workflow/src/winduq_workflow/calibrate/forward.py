@@ -13,6 +13,7 @@ from winduq.protocols import Feature, Surrogate
 from winduq.protocols.simulator import Traits
 from winduq.protocols.step import Context
 from winduq.protocols.surrogate import Training
+from winduq.units import convert
 from winduq_workflow.calibrate.grouping import Settings
 from winduq_workflow.emulator import Emulator
 from winduq_workflow.runs.table import RunTable
@@ -59,9 +60,12 @@ class Simulated:
         runs = np.ma.masked_invalid(self.at(self.space.medians, self.seeds))
         return np.ma.filled(runs.var(axis=0, ddof=1), 0.0) if len(runs) > 1 else np.zeros(runs.shape[1:])
 
-    def at(self, point: Floats, seeds: Integers) -> Floats:
-        """One point for each of these seeds, kept in the store."""
-        return self._values(self._evaluate(point[None], seeds, store=True))
+    def at(self, point: Floats, seeds: Integers, units: Mapping[str, str] | None = None) -> Floats:
+        """One point for each of these seeds, kept in the store, and converted to any `units` by output."""
+        runs = self._evaluate(point[None], seeds, store=True)
+        for name, unit in (units or {}).items():
+            runs[name].values = convert(runs[name].values, runs[name].attrs["units"], unit)
+        return self._values(runs)
 
     def predict(self, points: Floats) -> tuple[Floats, Floats]:
         """The values and their own variance: one seed stands for the mean over all, and is off by the scatter."""

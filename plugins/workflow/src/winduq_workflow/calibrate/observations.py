@@ -10,6 +10,7 @@ import xarray as xr
 from winduq import InputError
 from winduq.arrays import Floats, Integers
 from winduq.protocols import Feature
+from winduq.units import convert
 from winduq_workflow.calibrate.grouping import Grouping
 from winduq_workflow.measurements import Measurements
 from winduq_workflow.runs.table import label
@@ -38,7 +39,10 @@ class Observations:
         for row in range(len(records)):
             observed, place = records.observe(row, features, units)[0], records.columns.place(row)
             rows.append(np.concatenate([_like(observed.get(name), each, place) for name, each in outputs.items()]))
-        return cls(np.array(rows), grouping.case, tuple(grouping.conditions), outputs)
+            # Runs from a table seldom declare their units, and a record's file may.
+            units |= {name: each.attrs.get("units", "") for name, each in observed.items() if not units[name]}
+        described = {name: each.assign_attrs(units=units[name]) for name, each in outputs.items()}
+        return cls(np.array(rows), grouping.case, tuple(grouping.conditions), described)
 
     @cached_property
     def owners(self) -> np.ndarray:
@@ -64,7 +68,7 @@ class Observations:
         """The correlation of successive records' deviations, pooled over the columns; 0 unless it is beyond chance."""
         spread = np.sqrt(self.squares.sum(axis=0))
         scaled = self._deviations / np.where(spread > 0, spread, np.inf)
-        correlation = np.nansum(scaled[1:] * scaled[:-1]) / max(np.count_nonzero(spread), 1)
+        correlation = np.nansum(scaled[1:] * scaled[:-1]) / max(int(np.count_nonzero(spread)), 1)
         return float(correlation) if correlation > 3 / np.sqrt(len(self.values)) else 0.0
 
     def unit(self, column: int) -> str:
@@ -90,6 +94,6 @@ def _like(observed: xr.DataArray | None, simulated: xr.DataArray, place: str) ->
     if observed is None:
         return np.full(simulated.size, np.nan)
     axes = [each[each.dims[0]].values if each.ndim else np.empty(0) for each in (observed, simulated)]
-    if observed.shape != simulated.shape or not np.allclose(*axes, rtol=1e-3):
+    if observed.shape != simulated.shape or not np.allclose(axes[0], axes[1], rtol=1e-3):
         raise InputError(f"{place}: the measured '{simulated.name}' does not have the simulated one's axis")
-    return observed.values.ravel()
+    return convert(observed.values.ravel(), observed.attrs.get("units", ""), simulated.attrs.get("units", ""))
