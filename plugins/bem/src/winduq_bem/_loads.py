@@ -51,7 +51,7 @@ class RotorModel:
 
     def _totals(self, inputs: Mapping[str, Floats], azimuth: Floats, failures: list[str]) -> dict[str, Floats]:
         radius, width = self.rotor.elements(self.elements)
-        each_blade: Floats = np.round(azimuth + 360 / self.blades * np.arange(self.blades)[:, None], 9) % 360
+        each_blade = np.add.outer(np.linspace(0, 360, self.blades, endpoint=False), azimuth).round(9) % 360
         distinct, position = np.unique(each_blade, return_inverse=True)
         loads = self._loads(inputs, radius, distinct, failures)
 
