@@ -9,7 +9,7 @@ from winduq_aeroelastic._lanes.gather import gather
 from winduq_aeroelastic._lanes.records import Lanes
 from winduq_aeroelastic._lanes.values import part
 from winduq_aeroelastic._layout.air import LOSS_ROWS, POLAR_STEP, Flow, Induction, Section, Wake
-from winduq_aeroelastic._layout.machine import GENERATOR, Blade, Machine
+from winduq_aeroelastic._layout.machine import GENERATOR, SLOW_STEPS, Blade, Machine
 
 _CALM = 0.1
 """The least wind, m/s, for which momentum is balanced."""
@@ -88,27 +88,40 @@ def _skew(wake: Wake, factor: Lanes, span: Lanes) -> Lanes:
 
 
 @part
+def _gust_mean(before: Lanes, now: Lanes, earliness: Lanes) -> Lanes:
+    return now + (0.5 + earliness) * (before - now)
+
+
+@part
+def track_gusts(machine: Machine, blade: Blade) -> None:
+    """Sum the changes of the free wind over the relative wind, which both vary too fast for the wake's own updates."""
+    for index in range(machine.rotor.section_count):
+        induction, flow = blade.sections[index].induction, machine.flow[index]
+        change, per_wind = flow.wind - induction.last_wind, 1.0 / at_least(flow.axial, _CALM)
+        normal = flow.cos_cant * (change @ blade.coned.x) - flow.sin_cant * (change @ blade.coned.z)
+        induction.gust += normal * _gust_mean(induction.per_wind, per_wind, machine.wake.earliness)
+        induction.last_wind, induction.per_wind = flow.wind, per_wind
+
+
+@part
 def induce(machine: Machine, blade: Blade, dynamic: bool) -> None:
     wake, axis = machine.wake, blade.frame @ machine.nacelle.shaft.x
     for index in range(machine.rotor.section_count):
         section, flow = blade.sections[index], machine.flow[index]
         induction, downwind = section.induction, flow.position @ axis
         radius = sqrt(flow.position @ flow.position - downwind * downwind)
-        span, per_wind = at_most(radius / machine.rotor.tip_radius, 1.0), 1.0 / at_least(flow.axial, _CALM)
+        span, before = at_most(radius / machine.rotor.tip_radius, 1.0), induction.steady_axial
         if induction.stopped:
             induction.steady_axial = flow.axial
         else:
             _balance(wake, section, flow, radius)
-        factor = at_most(induction.steady_axial * per_wind, 1.5)
         if dynamic:
-            normal = flow.cos_cant * blade.coned.x - flow.sin_cant * blade.coned.z
-            gust = (flow.wind - induction.last_wind) @ normal
-            gust *= factor + wake.hindsight * (induction.last_factor - factor)
-            _follow(induction, wake.rate, span, gust)
+            induced = _gust_mean(before, induction.steady_axial, wake.earliness * (1 / SLOW_STEPS))
+            _follow(induction, wake.rate, span, induced * induction.gust)
         else:
             induction.slow_axial = induction.axial = induction.steady_axial
             induction.slow_swirl = induction.swirl = induction.steady_swirl
         if not induction.stopped:
-            induction.skew = _skew(wake, at_most(at_least(induction.axial * per_wind, -1.0), 1.5), span)
-        induction.last_wind, induction.last_factor = flow.wind, factor
-        wake.induction += induction.weight * factor
+            induction.skew = _skew(wake, at_most(at_least(induction.axial * induction.per_wind, -1.0), 1.5), span)
+        induction.gust = 0.0
+        wake.induction += induction.weight * induction.steady_axial * induction.per_wind

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from winduq.arrays import Floats, Integers
 from winduq_aeroelastic._kernel import elements, inertia, kinematics, motion
 from winduq_aeroelastic._kernel.control import govern
-from winduq_aeroelastic._kernel.induction import induce, survey_wake
+from winduq_aeroelastic._kernel.induction import induce, survey_wake, track_gusts
 from winduq_aeroelastic._kernel.readings import read
 from winduq_aeroelastic._kernel.wind import drag_tower, wind_over_base
 from winduq_aeroelastic._lanes.arithmetic import absolute, where
@@ -57,6 +57,7 @@ def _load_rotor(machine: Machine, count: int) -> None:
         else:
             elements.recall_wind(machine, blade)
         wind += elements.meet_wind(machine, blade)
+        track_gusts(machine, blade)
         if inducing:
             induce(machine, blade, dynamic)
         elements.find_angles(machine, blade)

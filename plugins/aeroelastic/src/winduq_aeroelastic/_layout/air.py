@@ -116,8 +116,10 @@ class Induction:
     swirl: Lanes
     skew: Lanes
     last_wind: Vector
-    last_factor: Lanes
-    """The free wind and the steady axial induction factor at the last update."""
+    per_wind: Lanes
+    """The free wind at the last step, and one over the relative wind V."""
+    gust: Lanes
+    """∫ du / V since the last update, for u the free wind across the blade's path."""
 
 
 class Section:
@@ -186,8 +188,8 @@ class Wake:
     potential: Shared
     """Switches, as 1 or 0."""
     skew_factor: Shared
-    hindsight: Shared
-    """The weight of the last update's induction factor, against this one's, in a gust."""
+    earliness: Shared
+    """How many steps early the induction factor is taken in a gust."""
     time_constant: Shared
     """0 where it follows the induction."""
     wind: Vector

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from winduq import InputError
 from winduq.arrays import Floats
 from winduq_aeroelastic._lanes.records import allocate
-from winduq_aeroelastic._layout.machine import MAX_SECTIONS, SLOW_STEPS, Machine
+from winduq_aeroelastic._layout.machine import MAX_SECTIONS, Machine
 from winduq_aeroelastic._layout.structure import MAX_GAUGES
 from winduq_aeroelastic._model.aerodynamics import Tables, fill_sections, fill_wake, loaded_nodes
 from winduq_aeroelastic._model.blades import BladeModel
@@ -67,7 +67,7 @@ class Model:
         memory_of(machine)[:] = memory_of(self.template)
         machine.step = step
         # OpenFAST takes the induction factor at the start of its own step, which is half that step before the middle.
-        machine.wake.hindsight = 0.5 + 0.5 * self.turbine.aerodynamics.time_step / (SLOW_STEPS * step)
+        machine.wake.earliness = 0.5 * self.turbine.aerodynamics.time_step / step
         vary_head(machine, self.turbine, inputs)
         vary_joints(machine, self.turbine, inputs, step, self._stiff_rotor_inertia(inputs))
         for plane in self.planes:
