@@ -28,6 +28,9 @@ class Mode:
     rotor_motion: float
     """The root mean square of the blades' motion as the rotor nods, weighted as their thrust is."""
     base_moment: float
+    """By equilibrium with the thrust that would cause the displacement. An assumed shape's curvature is too rough."""
+    base_offset: float
+    """The moment at the base when the top is not displaced."""
 
 
 @attrs.frozen
@@ -53,15 +56,19 @@ def reduce_turbine(turbine: Turbine, values: Mapping[str, float]) -> Mode:
     carried = top.mass + masses.sum() - np.cumsum(masses) + masses / 2
     softening = turbine.gravity * (length * np.mean(carried * shape.deriv()(z) ** 2) + top.upward * nod**2)
     ratio = mode.damping if math.isnan(values["tower_damping"]) else values["tower_damping"]
+    stiffness, weight = elastic - softening, turbine.gravity * nod * top.downwind
+    hub_motion = 1 + nod * (turbine.hub_height - tower.height)
+    lever = (turbine.hub_height - tower.base_height) / hub_motion
     return Mode(
         mass=own_mass + top.mass + 2 * nod * top.upward + nod**2 * top.inertia,
         # As in OpenFAST, the ratio is that of the bare tower.
         damping=2 * ratio * math.sqrt(elastic * own_mass),
-        stiffness=elastic - softening,
-        weight=turbine.gravity * nod * top.downwind,
-        hub_motion=1 + nod * (turbine.hub_height - tower.height),
+        stiffness=stiffness,
+        weight=weight,
+        hub_motion=hub_motion,
         rotor_motion=nod * _thrust_radius(turbine) / math.sqrt(2),
-        base_moment=wall * tower.fore_aft_stiffness[0] * shape.deriv(2)(0),
+        base_moment=lever * stiffness + turbine.gravity * (masses @ shape(z) + top.mass + nod * top.upward),
+        base_offset=turbine.gravity * top.downwind - lever * weight,
     )
 
 

@@ -23,7 +23,7 @@ class SystemSimulator(ABC):
         0.05, doc="The time between samples, s. The solver picks its own step.", low=1e-9, high=1e9
     )
     transient: float | None = option(
-        None, doc="The time that is simulated first and left out, s; by default two relaxation times.", low=0, high=1e9
+        None, doc="The time that is simulated first and left out, s; by default until it has settled.", low=0, high=1e9
     )
 
     def __attrs_post_init__(self) -> None:

@@ -62,7 +62,8 @@ class Tower(SystemSimulator):
         mean = mode.hub_motion * float(point.thrust) + mode.weight
         system = mass_on_spring(mode.mass, damping, mode.stiffness, 0, mean, force)
         readout = np.vstack([np.eye(2), [mode.base_moment / 1000, 0]])
-        return System(MOTION, _OUTPUTS, [force], system.drift, system.gain, readout)
+        offset = np.array([0, 0, mode.base_offset / 1000])
+        return System(MOTION, _OUTPUTS, [force], system.drift, system.gain, readout, offset=offset)
 
 
 def _turbulence(values: Mapping[str, float]) -> float:

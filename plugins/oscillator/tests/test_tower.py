@@ -1,0 +1,53 @@
+import attrs
+import numpy as np
+import pytest
+
+import winduq
+from winduq import InputError
+from winduq_oscillator._reduction import reduce_turbine
+from winduq_turbine.catalogue import load_turbine
+
+AS_BUILT = {"tower_thickness": 0, "tower_damping": np.nan, "nacelle_mass": 1, "nacelle_cm": 0, "blade_mass": 1}
+
+
+def respond(simulator, **inputs):
+    return winduq.create("propagator", "linear").propagate(simulator.system(inputs), np.random.default_rng(0))
+
+
+def test_a_uniform_beam_has_rayleighs_mass_and_stiffness():
+    turbine = load_turbine("generic-5mw")
+    shape = attrs.evolve(turbine.tower.fore_aft_modes[0], coefficients=np.array([1.5, -0.5, 0, 0, 0]), tuner=1)
+    ones = np.ones_like(turbine.tower.mass)
+
+    def mode(mass):
+        tower = attrs.evolve(
+            turbine.tower, mass=mass * ones, fore_aft_stiffness=3e11 * ones, fore_aft_modes=(shape, shape)
+        )
+        return reduce_turbine(attrs.evolve(turbine, tower=tower, gravity=0), AS_BUILT)
+
+    length = turbine.tower.height - turbine.tower.base_height
+    assert mode(4000).stiffness == pytest.approx(3 * 3e11 / length**3, rel=1e-4)
+    assert mode(4000).mass - mode(0).mass == pytest.approx(33 / 140 * 4000 * length, rel=1e-4)
+
+
+def test_the_rotor_damps_the_tower_and_the_base_carries_the_thrust():
+    simulator = winduq.create("simulator", "tower")
+    system = simulator.system({"wind_speed": 9, "turbulence_intensity": 0.15})
+    omega = np.sqrt(-system.drift[1, 1, 0])
+    assert omega / (2 * np.pi) == pytest.approx(0.324, rel=0.03)
+    assert 0.03 < -system.drift[1, 1, 1] / (2 * omega) < 0.1
+    thrust, hub = simulator._whole.operating_point(9).thrust, simulator._whole.description.hub_height
+    moment = respond(simulator, wind_speed=9, turbulence_std=1)["mean"].sel(output="TwrBsMyt")
+    assert moment == pytest.approx(thrust * hub / 1000, rel=0.06)
+    with pytest.raises(InputError, match="give one of turbulence_std"):
+        simulator.system({"wind_speed": 9})
+
+
+def test_the_5_mw_deck_gives_the_papers_figures_and_openfasts_base_moment(shared):
+    (deck,) = (shared / "data/nrel-5mw").glob("*.fst")
+    mode = reduce_turbine(winduq.read(deck), AS_BUILT)
+    assert [mode.mass, mode.damping, mode.stiffness] == pytest.approx([4.375e5, 6.31e3, 1.84e6], rel=0.02)
+    run = winduq.read(shared / "data/openfast-runs/u11.outb").sel(time=slice(60, None))
+    moment = (mode.base_moment * run["TTDspFA"].values + mode.base_offset) / 1000
+    assert moment.mean() == pytest.approx(run["TwrBsMyt"].values.mean(), rel=0.03)
+    assert moment.std() == pytest.approx(run["TwrBsMyt"].values.std(), rel=0.03)
