@@ -45,14 +45,16 @@ class Density:
     def tail_bounds(self, probability: float) -> Floats:
         """For each axis, the z below which and the z above which this probability lies: shape (2, states)."""
         bounds = []
-        for z in self.elements.points:
-            values, index = np.unique(z.round(9), return_inverse=True)
-            below = np.cumsum(np.bincount(index, self.masses))
-            middle = int(np.argmax(below >= 0.5))
-            lower = np.flatnonzero(below[:middle] < probability)
-            upper = middle + np.flatnonzero(1 - below[middle:] < probability)
-            bounds.append([values[lower[-1] if lower.size else 0], values[upper[0] if upper.size else -1]])
+        for series in self._marginals:
+            z = np.linspace(*series.range, 801)
+            above = series.curves(self, z)[1]
+            lower = np.argmax(above[::-1] > 1 - probability)
+            bounds.append([z[::-1][lower], z[np.argmax(above < probability)]])
         return np.array(bounds).T
+
+    @cached_property
+    def _marginals(self) -> list["Cosines"]:
+        return [Cosines(self.elements, axis) for axis in np.eye(self.elements.dimension)]
 
 
 @attrs.frozen(eq=False)

@@ -146,9 +146,13 @@ class Elements:
         values = np.exp(-(z @ np.linalg.inv(covariance) * z).sum(axis=-1) / 2)
         return self.load(values / np.sqrt(np.linalg.det(2 * np.pi * covariance)))
 
+    @property
+    def _fine_rule(self) -> tuple[Floats, Floats]:
+        return self._rule(self.degree + (6 if self.dimension < 3 else 3))
+
     @cached_property
     def _fine(self) -> tuple[Floats, Floats]:
-        points, weights = self._rule(self.degree + (6 if self.dimension < 3 else 3))
+        points, weights = self._fine_rule
         element = self._element()
         shapes = np.array([element.lbasis(points, index)[0] for index in range(self.basis.Nbfun)])
         return self.basis.mapping.F(points).reshape(self.dimension, -1), shapes * weights * self.size.prod()

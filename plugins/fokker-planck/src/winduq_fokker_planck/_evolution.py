@@ -63,7 +63,7 @@ class Evolution:
         count = max(elements.count, math.ceil((box.high - box.low).max() / (0.4 * elements.degree * narrowest)))
         if count > aims.most:
             raise InputError(
-                f"the start is too narrow, or too far out, for a mesh of {aims.most} elements a side. Give each state a "
+                f"the start is too narrow or too far out for a mesh of {aims.most} elements a side. Give each state a "
                 "larger `std`, or use lyapunov.",
                 "transient",
             )
@@ -90,8 +90,8 @@ class Evolution:
             low, high = np.minimum(low, middle - width), np.maximum(high, middle + width)
         return attrs.evolve(box, low=np.where(fixed, box.low, low), high=np.where(fixed, box.high, high))
 
-    def follow(self, settled: Elements, fixed: np.ndarray) -> tuple[xr.Dataset, list[str]]:
-        """The moments, mass and frames over time, and any warnings."""
+    def follow(self, settled: Elements, fixed: np.ndarray) -> xr.Dataset:
+        """The moments, mass and frames over time."""
         elements, steps = self.layout(settled, fixed)
         if self.transient.released:
             start = factorise(elements.mass).solve(elements.gaussian(*self._start(elements.box)))
@@ -106,19 +106,22 @@ class Evolution:
                 frames.append(density)
         mean, std, mass, negative = (np.array(column) for column in zip(*rows, strict=True))
         result = history(time, mean, std).assign(transient_mass=("time", mass), transient_negative=("time", negative))
-        if self.own_states > 1:
-            result = result.merge(joint_densities(frames, time[framed]))
-        return result, self._doubts(float(np.abs(mass - 1).max()), float(negative.max()))
-
-    def _doubts(self, lost: float, negative: float) -> list[str]:
-        if self.transient.released and not lost <= 10 * MOST_CUT:
-            raise InputError(f"cuts off probability: the transient loses {lost:.2g} of it. Give a wider one.", "domain")
-        doubts = [f"The transient loses {lost:.2g} of its probability through the domain's edge."] * (lost > MOST_CUT)
-        if not negative <= MOST_NEGATIVE:
-            doubts.append(
-                f"The mesh does not resolve the transient: up to {negative:.2g} of its probability is negative."
+        if self.transient.released and not (lost := np.abs(mass - 1).max()) <= 10 * MOST_CUT:
+            raise InputError(
+                f"the domain cuts off probability: {lost:.2g} of it is lost. Give a wider `domain` or more `elements`.",
+                "transient",
             )
-        return doubts
+        return result.merge(joint_densities(frames, time[framed])) if self.own_states > 1 else result
+
+
+def doubts_about(evolution: xr.Dataset) -> list[str]:
+    lost, negative = float(abs(evolution["transient_mass"] - 1).max()), float(evolution["transient_negative"].max())
+    doubts = []
+    if not lost <= MOST_CUT:
+        doubts.append(f"The transient loses {lost:.2g} of its probability through the domain's edge.")
+    if not negative <= MOST_NEGATIVE:
+        doubts.append(f"The mesh does not resolve the transient: {negative:.2g} of its probability turns negative.")
+    return doubts
 
 
 def joint_densities(frames: list[Density], time: Floats) -> xr.Dataset:

@@ -11,7 +11,7 @@ from winduq.arrays import Floats
 from winduq.protocols.propagator import System
 from winduq_fokker_planck._density import Cosines
 from winduq_fokker_planck._elements import DEGREE, Box, Elements
-from winduq_fokker_planck._evolution import Evolution, joint_densities
+from winduq_fokker_planck._evolution import Evolution, doubts_about, joint_densities
 from winduq_fokker_planck._stationary import AIMS, Stationary, solve
 from winduq_linear.model import LinearModel
 from winduq_linear.results import distribution, moments
@@ -57,23 +57,30 @@ class FokkerPlanck:
         solutions = solve(white.model, box, fixed, self.elements, DEGREE[len(fixed)])
         found = solutions[-1]
         notes, warnings = [*white.notes, _health(found)], [*white.warnings, *_doubts(found)]
-        extra = xr.Dataset()
-        if transient := self.transient or (Transient() if len(fixed) < 3 else None):
-            extra, doubts = Evolution(transient, white.model, len(system.states)).follow(found.density.elements, fixed)
+        extra = self._over_time(found, white.model, len(system.states), fixed)
+        if "transient_mass" in extra:
             lost = float(abs(extra["transient_mass"] - 1).max())
-            notes.append(f"{transient.note} Its probability stays within {lost:.0e} of 1.")
-            warnings += doubts
-        elif len(system.states) > 1:
-            extra = joint_densities([found.density], np.array([np.inf]))
+            notes.append(f"{(self.transient or Transient()).note} Its probability stays within {lost:.0e} of 1.")
+            warnings += doubts_about(extra)
         mean, std = found.density.moments()
         partial = np.array([each.density.moments()[1] for each in solutions])
         error = np.abs(partial[-2] - std) / np.where(std > 0, std, 1) + white.error
         unknowns = np.cumsum([each.density.elements.basis.N for each in solutions])
-        result = moments(system, mean, std, error, notes, warnings).assign(_curves(found, mean))
+        result = moments(white.model, mean, std, error, notes, warnings).assign(_curves(found, mean))
         result = result.assign(
             negative=found.density.negative, cut=found.cut, partial_std=(("effort", "output"), partial)
         )
         return result.assign_coords(effort=unknowns / unknowns[-1]).merge(extra, combine_attrs="override")
+
+    def _over_time(self, found: Stationary, model: LinearModel, own_states: int, fixed: np.ndarray) -> xr.Dataset:
+        """The transient that was asked for, or the default one where it is cheap and sound, or the stationary frame."""
+        if self.transient or len(fixed) < 3:
+            evolution = Evolution(self.transient or Transient(), model, own_states).follow(
+                found.density.elements, fixed
+            )
+            if self.transient or not doubts_about(evolution):
+                return evolution
+        return joint_densities([found.density], np.array([np.inf])) if own_states > 1 else xr.Dataset()
 
     def _whitened(self, system: System) -> Whitened:
         own, most = len(system.states), max(AIMS)
@@ -83,7 +90,7 @@ class FokkerPlanck:
         white = whiten(system, self.whiteness)
         if (states := len(white.model.mean)) > most:
             raise InputError(
-                f"too many states: the forcing cannot be taken as white noise, and its shaping filter adds {states - own} "
+                f"too many states: the forcing cannot be taken as white, and its shaping filter adds {states - own} "
                 f"to the system's {own}, where fokker-planck takes {most}. {others}"
             )
         if self.elements and self.elements > AIMS[states].most:
@@ -123,11 +130,13 @@ def _health(found: Stationary) -> str:
 
 
 def _doubts(found: Stationary) -> list[str]:
-    tolerance, doubts = 100 * AIMS[found.density.elements.dimension].tolerance, []
+    tolerance, doubts = AIMS[found.density.elements.dimension].warning, []
     if found.cut > tolerance:
         doubts.append(f"The domain cuts off {found.cut:.0e} of the probability, so the tails end early.")
     if found.density.negative > tolerance:
         doubts.append(f"{found.density.negative:.0e} of the probability is negative. More `elements` would reduce it.")
+    if found.memory > 0.01:
+        doubts.append("The system almost never moves between some regions, so their shares depend on where it starts.")
     return doubts
 
 

@@ -9,6 +9,7 @@ from winduq import InputError
 from winduq.arrays import Floats
 from winduq_fokker_planck._density import Density
 from winduq_fokker_planck._elements import Box, Elements, factorise
+from winduq_linear.linearisation import may_escape
 from winduq_linear.model import LinearModel
 
 MOST_CUT, MOST_NEGATIVE = 1e-3, 1e-2
@@ -27,12 +28,14 @@ class Aims:
     """The box ends three times as far beyond the second of these probabilities as that lies beyond the first."""
     tolerance: float
     """For probability that is negative or cut off."""
+    warning: float
+    """The same, above which the user is told."""
 
 
 AIMS = {
-    1: Aims((24, 48, 96, 192, 384, 768), 20_000, 7.8, (1e-3, 1e-5), 1e-8),
-    2: Aims((12, 18, 26, 36), 64, 7.8, (1e-3, 1e-5), 1e-8),
-    3: Aims((9, 14), 22, 5.4, (1e-2, 1e-3), 1e-3),
+    1: Aims((24, 48, 96, 192, 384, 768), 20_000, 7.8, (1e-2, 1e-4), 1e-8, 1e-6),
+    2: Aims((12, 18, 26, 36), 64, 7.8, (1e-2, 1e-4), 1e-8, 1e-6),
+    3: Aims((9, 14, 18), 22, 5.4, (1e-1, 1e-2), 1e-3, 2e-3),
 }
 
 
@@ -41,6 +44,8 @@ class Stationary:
     density: Density
     leak: float
     """The probability that the drift carries out of the box in one relaxation time."""
+    memory: float
+    """How far the density depends on the start, as it does where deep wells hardly ever trade probability."""
 
     @property
     def cut(self) -> float:
@@ -48,19 +53,19 @@ class Stationary:
 
 
 def settle(elements: Elements, model: LinearModel, strength: float = 1.0) -> Stationary:
-    """Inverse iteration, which is implicit Euler with steps of a million relaxation times."""
-    operator, slow = elements.operator(strength), model.relaxation_time
-    shifted = operator + 1e-6 / slow * elements.mass
-    solver, box = factorise(shifted), elements.box
-    load = elements.gaussian((box.low + box.high) / 2, np.diag((box.high - box.low) / 10) ** 2)
+    """Inverse iteration, which is implicit Euler with steps of a million relaxation times, from two starts."""
+    slow, box, total = model.relaxation_time, elements.box, elements.mass @ _constant(elements)
+    shifted = elements.operator(strength) + 1e-6 / slow * elements.mass
+    solver, width = factorise(shifted), (box.high - box.low) / 10
+    loads = np.column_stack([elements.gaussian(box.low + at * width, np.diag(width**2)) for at in (5, 6)])
     for _ in range(4):
-        density = solver.solve(load)
-        density += solver.solve(load - shifted @ density)  # Wins back the digits that pivoting would have kept.
-        growth = elements.masses(density).sum()
-        before = load @ _constant(elements)
-        density /= growth
-        load = elements.mass @ density
-    return Stationary(Density(elements, density), before / growth * slow - 1e-6)
+        densities = solver.solve(loads)
+        densities += solver.solve(loads - shifted @ densities)  # Wins back the digits that pivoting would have kept.
+        growth = total @ densities
+        densities /= growth
+        loads = elements.mass @ densities
+    memory = float(np.abs(elements.masses(densities[:, 1] - densities[:, 0])).sum())
+    return Stationary(Density(elements, densities[:, 0]), slow / growth[0] - 1e-6, memory)
 
 
 def _constant(elements: Elements) -> Floats:
@@ -87,15 +92,17 @@ def solve(model: LinearModel, box: Box, fixed: np.ndarray, count: int | None, de
         if moved[:, ~fixed].max() < 0.06:
             break
         found = on(wanted, aims.counts[0])
-    solutions = [found]
+    solutions, grown = [found], False
     for each in [count] if count else aims.counts[1:]:
-        wanted = found.density.elements.box
-        if found.cut > max(aims.tolerance, 3 * found.density.negative):
-            wanted = wanted.grown(1.25)
-        solutions.append(found := on(wanted, each))
+        # A leak that a finer mesh leaves as it was is real. One that a larger box leaves too is an escape.
+        real = len(solutions) > 1 and found.leak > aims.tolerance and 0.5 < solutions[-2].leak / found.leak < 2
+        if real and (grown or fixed.all()):
+            break
+        grown = real or found.density.on_rim > max(aims.tolerance, found.density.negative)
+        solutions.append(found := on(found.density.elements.box.grown(1.2 if grown else 1), each))
         if max(found.cut, found.density.negative) < aims.tolerance:
             break
-    _require_sound(found, bool(fixed.any()))
+    _require_sound(found, model, bool(fixed.any()))
     return solutions
 
 
@@ -105,24 +112,32 @@ def _fitted(found: Stationary, aims: Aims) -> Box:
     if found.cut > max(10 * MOST_CUT, found.density.negative):
         return box.grown(1.5)
     if found.density.negative > MOST_NEGATIVE:
-        return box
+        # The tails are lost in noise, but the bulk shows where elements are wasted.
+        sizes = np.abs(found.density.masses)
+        bulk = found.density.elements.points[:, sizes > 1e-3 * sizes.max()]
+        return attrs.evolve(box, low=bulk.min(axis=1), high=bulk.max(axis=1)).grown(1.3)
     near, far = (found.density.tail_bounds(probability) for probability in aims.tails)
     margin = np.maximum(3 * np.abs(far - near), 0.1 * (far[1] - far[0]))
     return attrs.evolve(box, low=far[0] - margin[0], high=far[1] + margin[1])
 
 
-def _require_sound(found: Stationary, given: bool) -> None:
-    negative = found.density.negative
-    if not found.cut <= max(MOST_CUT, 0.1 * negative):
-        amount = f"{min(found.cut, 1):.2g} of it lies at the edge or leaves in one relaxation time"
+def _require_sound(found: Stationary, model: LinearModel, given: bool) -> None:
+    negative, cut = found.density.negative, max(found.leak, found.density.on_rim)
+    if may_escape(model) and not given and not (cut <= MOST_CUT and negative <= MOST_NEGATIVE):
+        raise InputError(
+            "the system is unstable for large motions, and the forcing drives it there, so it has no stationary "
+            "density. A softening spring does this."
+        )
+    if not cut <= max(MOST_CUT, 0.1 * negative):
+        amount = f"{min(cut, 1):.2g} of it lies at the edge or leaves in one relaxation time"
         if given:
             raise InputError(f"cuts off probability: {amount}. Widen it, or leave it out.", "domain")
         raise InputError(
-            f"every domain that was tried cuts off probability: {amount}. The system may be unstable for large motions, "
-            "as with a softening spring, or have very heavy tails. If neither, give `domain`."
+            f"every domain that was tried cuts off probability: {amount}. The tails may be very heavy, or the mesh "
+            "too coarse. Give `domain` and `elements`, or use sde."
         )
     if not negative <= MOST_NEGATIVE:
         raise InputError(
-            f"the mesh cannot resolve this density: {negative:.2g} of its probability is negative. Give more `elements` "
+            f"the mesh cannot resolve this: {negative:.2g} of the probability is negative. Give more `elements` "
             "or a tighter `domain`, or use sde."
         )

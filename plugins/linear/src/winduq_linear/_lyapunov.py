@@ -24,7 +24,9 @@ class Lyapunov:
     )
 
     def check(self, system: System) -> None:
-        self.transient.start(whiten(system, self.whiteness).model, len(system.states))
+        model = whiten(system, self.whiteness).model
+        model.require_gaussian()
+        self.transient.start(model, len(system.states))
 
     def propagate(self, system: System, rng: np.random.Generator | None = None) -> xr.Dataset:
         white = whiten(system, self.whiteness)

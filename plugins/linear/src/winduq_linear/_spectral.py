@@ -23,7 +23,7 @@ class Linear:
     """
 
     def check(self, system: System) -> None:
-        linearise(system)
+        linearise(system).require_gaussian()
 
     def propagate(self, system: System, rng: np.random.Generator | None = None) -> xr.Dataset:
         model = linearise(system)

@@ -29,6 +29,8 @@ class LinearModel:
     forces: Sequence[Force]
     mean: Floats
     exact: bool = True
+    rough: bool = False
+    """Whether no Gaussian fits the system, so that this gives only its scales."""
 
     @cached_property
     def poles(self) -> np.ndarray:
@@ -49,6 +51,13 @@ class LinearModel:
         raise InputError(
             f"the system is unstable: {mode} {fate}, so it has no stationary response. Check its damping and stiffness."
         )
+
+    def require_gaussian(self) -> None:
+        if self.rough:
+            raise InputError(
+                "no linear system with a Gaussian response fits this one, as happens with uneven wells. "
+                "Use fokker-planck, sde or monte-carlo."
+            )
 
     @property
     def relaxation_time(self) -> float:

@@ -7,20 +7,21 @@ import xarray as xr
 from scipy.special import ndtr
 
 from winduq.arrays import Floats
-from winduq.protocols.propagator import System
-from winduq_linear.linearisation import widened
+from winduq_linear.linearisation import may_escape
 from winduq_linear.model import LinearModel
 
 _SCORES = np.linspace(-6, 6, 241)
 
 
 def moments(
-    system: System, mean: Floats, std: Floats, error: Floats | float, notes: Sequence[str], warnings: Sequence[str]
+    model: LinearModel, mean: Floats, std: Floats, error: Floats | float, notes: Sequence[str], warnings: Sequence[str]
 ) -> xr.Dataset:
     """What every result holds. `error` is a share of `std`."""
+    if may_escape(model):
+        warnings = [*warnings, "Large motions of this system are unstable: this result holds only until it escapes."]
     return xr.Dataset(
         {"mean": ("output", mean), "std": ("output", std), "std_error": ("output", error + np.zeros(len(std)))},
-        coords={"output": list(system.outputs)},
+        coords={"output": list(model.system.outputs)},
         attrs={"notes": "\n".join(notes), "warnings": "\n".join(warnings), "linearised": 0},
     )
 
@@ -34,18 +35,17 @@ def gaussian(
     model: LinearModel, std: Floats, error: float, notes: Sequence[str] = (), warnings: Sequence[str] = ()
 ) -> xr.Dataset:
     """The result of a method whose response is Gaussian, which says so where the system's own is not."""
+    model.require_gaussian()
     if not model.exact:
         warnings = [
             "The system is nonlinear, so this is its statistical linearisation: the standard deviations are "
             "approximate, and the Gaussian tails are not the system's.",
             *warnings,
         ]
-        if not widened(model, 8).stable:
-            warnings.append("Large motions of this system are unstable, so it may escape from this state.")
     mean, width = model.output_mean, np.where(std > 0, std, np.nan)[:, None]
     density = np.exp(-(_SCORES**2) / 2) / (np.sqrt(2 * np.pi) * width)
     curves = distribution(mean[:, None] + width * _SCORES, density, ndtr(-_SCORES) + 0 * width)
-    result = moments(model.system, mean, std, error, notes, warnings)
+    result = moments(model, mean, std, error, notes, warnings)
     return result.assign(curves).assign_attrs(linearised=int(not model.exact))
 
 

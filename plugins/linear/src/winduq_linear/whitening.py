@@ -46,14 +46,18 @@ def whiten(system: System, tolerance: float) -> Whitened:
         shaping, note = _stand_in(Comparison(cases, index))
         shapings.append(shaping)
         notes.append(note)
-        if not model.exact and (rare := widened(model, _RARE)).stable:
-            if not Comparison([(model, 1), (rare, 4 * _LOOSE)], index).accepts(shaping):
-                warnings.append(
-                    f"Rare large motions swing at frequencies where the noise differs from '{force.name}', so the far "
-                    "tails are not to be trusted. monte-carlo uses the true spectrum."
-                )
+        if not model.exact and not _serves_rare_motions(model, index, shaping):
+            warnings.append(
+                f"Rare large motions swing at frequencies where the noise differs from '{force.name}', so the far "
+                "tails are not to be trusted. monte-carlo uses the true spectrum."
+            )
     error = sum(shaping.error for shaping in shapings)
     return Whitened(linearise(_augmented(system, shapings)), error, notes, warnings)
+
+
+def _serves_rare_motions(model: LinearModel, index: int, shaping: Shaping) -> bool:
+    rare = widened(model, _RARE)
+    return not rare.stable or Comparison([(model, 1), (rare, 4 * _LOOSE)], index).accepts(shaping)
 
 
 def _stand_in(comparison: Comparison) -> tuple[Shaping, str]:
@@ -68,8 +72,8 @@ def _stand_in(comparison: Comparison) -> tuple[Shaping, str]:
             f"standard deviation by more than {100 * filtered.error:.2g} %."
         )
     raise InputError(
-        f"the force '{name}' cannot be taken as white noise, and no shaping filter of up to {MOST_FILTER_STATES} states "
-        "gives the same response, as happens where a resonance lies near a cut-off. Use linear or monte-carlo."
+        f"the force '{name}' cannot be taken as white noise, and no shaping filter of up to {MOST_FILTER_STATES} "
+        "states gives the same response, as where a resonance lies near a cut-off. Use linear or monte-carlo."
     )
 
 

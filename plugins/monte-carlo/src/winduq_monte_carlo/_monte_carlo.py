@@ -16,7 +16,7 @@ from winduq_monte_carlo._runge_kutta import advance
 from winduq_monte_carlo._synthesis import MOST_VALUES, Synthesis, longest_step
 from winduq_sde.drift import compilable
 from winduq_sde.ensemble import require_bounded, sample, starting_points
-from winduq_sde.planning import Plan, Sampling, Scheme
+from winduq_sde.planning import FEWEST_PATHS, Plan, Sampling, Scheme
 
 _RECORDED_AT_ONCE = 200_000
 
@@ -33,6 +33,11 @@ class MonteCarlo(Sampling):
         scheme = _scheme(system)
         model, plan = scheme.model, self.plan(scheme)
         synthesis = Synthesis.of(model, plan)
+        if self.duration is None:
+            # A slow force needs a long period. Having paid for it, use all of it.
+            whole = attrs.evolve(plan, samples=synthesis.length // (2 * plan.stride))
+            most = self.paths or max(FEWEST_PATHS, plan.most_paths * plan.steps // whole.steps)
+            plan = attrs.evolve(whole, most_paths=most)
         room = MOST_VALUES // (8 if compilable(system) else 2) // (synthesis.length * len(system.forces))
 
         def records(paths: int) -> Iterator[Floats]:

@@ -41,7 +41,7 @@ class Synthesis:
                 return cls(length, variances[: len(model.system.forces)])
             records *= 2
         raise InputError(
-            f"a force of more than {MOST_VALUES:,} samples would be needed: the system needs a step of {plan.step:.2g} s "
+            f"a force would take over {MOST_VALUES:,} samples: the system needs a step of {plan.step:.2g} s "
             f"and relaxes in {model.relaxation_time:.3g} s. Use a propagator that does not sample."
         )
 

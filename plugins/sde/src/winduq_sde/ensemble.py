@@ -84,7 +84,7 @@ def sample(
     notes: Sequence[str] = (),
     warnings: Sequence[str] = (),
 ) -> xr.Dataset:
-    """Run batches until the sampling error is met. `records(paths)` yields arrays of shape (samples, outputs, paths)."""
+    """Run batches until the sampling error is met. `records(paths)` yields arrays over (samples, outputs, paths)."""
     tally, paths, goal = _Tally(model), 0, min(max(plan.batch, 64), plan.most_paths)
     while paths < goal:
         count = min(plan.batch, goal - paths)
@@ -103,7 +103,7 @@ def sample(
     doubts = [*warnings, *_doubts(options, plan, tally, float(error.max()))]
     counts = np.unique(np.geomspace(min(4, paths), paths, 12).round().astype(int))
     partial = [tally.estimate(count)[1] for count in counts]
-    result = moments(model.system, mean, std, error, [*notes, summary], doubts).assign(tally.curves())
+    result = moments(model, mean, std, error, [*notes, summary], doubts).assign(tally.curves())
     return result.assign(partial_std=(("effort", "output"), partial)).assign_coords(effort=counts / paths)
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import attrs
 import numpy as np
+from scipy.linalg import expm
 
 from winduq import InputError, option
 from winduq_linear.linearisation import widened
@@ -15,7 +16,7 @@ from winduq_sde.drift import compilable
 # Work is counted in steps of one path of a single oscillator, each of some 20 ns.
 _BUDGET, _LIMIT = 6e8, 1e11
 _BIASES = 0.001 * 2.0 ** np.arange(6)
-_FEWEST_PATHS = 16
+FEWEST_PATHS = 16
 
 
 @attrs.frozen
@@ -92,7 +93,9 @@ class Sampling:
     )
     paths: int | None = option(None, doc="A fixed number of paths instead.", low=4, high=10_000_000)
     duration: float | None = option(None, doc="The time that a path keeps, s: 8 relaxation times.", above=0, high=1e12)
-    settling: float | None = option(None, doc="The time that it runs first, s: 2 relaxation times.", low=0, high=1e12)
+    settling: float | None = option(
+        None, doc="The time that it runs first, s: 2 or more relaxation times.", low=0, high=1e12
+    )
     time_step: float | None = option(None, doc="The step, s: one that adds 0.1 % of error.", low=1e-12, high=1e9)
 
     def plan(self, scheme: Scheme) -> Plan:
@@ -127,7 +130,7 @@ class Sampling:
         widest = 256 if compilable(model.system) else 2048
         batch, work = widest, scheme.work(widest)
         for _ in range(4):
-            most = self.paths or int(np.clip(_BUDGET / (plan.steps * work), _FEWEST_PATHS, 2_000_000))
+            most = self.paths or int(np.clip(_BUDGET / (plan.steps * work), FEWEST_PATHS, 2_000_000))
             batch = min(widest, most)
             work = scheme.work(batch)
         return attrs.evolve(plan, batch=batch, most_paths=most)
@@ -144,4 +147,15 @@ class Sampling:
         return plan
 
     def _skipped(self, model: LinearModel, spacing: float) -> int:
-        return math.ceil((2 * model.relaxation_time if self.settling is None else self.settling) / spacing)
+        return math.ceil((_settling_time(model) if self.settling is None else self.settling) / spacing)
+
+
+def _settling_time(model: LinearModel) -> float:
+    """Two relaxation times, or more where a start that does not suit a slow force rings loudly in a quiet output."""
+    watched = np.vstack([model.system.readout, np.eye(len(model.mean))])
+    variance = np.append(model.output_std**2, np.diag(model.covariance))
+    decay = expm(model.matrix * model.relaxation_time)
+    error, times = decay @ decay * np.sqrt(np.diag(model.covariance)), 2
+    while times < 30 and (((watched @ error) ** 2).sum(axis=1) > 0.02 * variance)[variance > 0].any():
+        error, times = decay @ error, times + 1
+    return times * model.relaxation_time

@@ -50,7 +50,7 @@ def bode(data: xr.Dataset) -> Figure | None:
             for key in ("magnitude", "phase")
         ]
         sizes.append(Panel(lines[0], x=_FREQUENCY, y=gain, title=name, log_x=True, log_y=True))
-        phases.append(Panel(lines[1], x=_FREQUENCY, y=labelled("phase", "deg"), title=name, log_x=True))
+        phases.append(Panel(lines[1], x=_FREQUENCY, y=labelled("phase", "deg"), log_x=True))
     if len(sizes) > 3:
         return Figure("Bode plot", [panel for pair in zip(sizes, phases, strict=True) for panel in pair], columns=2)
     return Figure("Bode plot", [*sizes, *phases], columns=len(sizes))

@@ -13,19 +13,19 @@ _MOST_NAMED = 3
 
 
 def describe(result: Result) -> Section:
-    data, name = result.data, result.data.attrs["propagator"]
+    data = result.data
     findings = [_headline(data)]
     items: list[Figure | Table | str | None] = [" ".join(data.attrs["notes"].splitlines()), _statistics(data)]
     items += [figures.bode(data), figures.spectra(data), figures.transient(data), figures.joint(data)]
     if "del" in data and np.isfinite(data["del"]).any():
         findings.append(_fatigue(data))
-    title = f"Response by {name}"
+    title = "Response"
     if data.attrs["compares"]:
         methods = _by_label(result)
         items += figures.distributions(methods)
         if len(methods) > 1:
             reference = _reference(methods)
-            title += ", and all methods compared"
+            title = "Response, and all methods compared"
             findings.append(_agreement(methods, reference))
             items += [_comparison(methods, reference), _error_against_cost(methods, reference)]
     return Section(title, findings, [item for item in items if item])

@@ -41,12 +41,9 @@ class Propagate:
 
     def run(self, context: Context) -> Result:
         system, name, start = _system(context), winduq.name_of(self.propagator), time.perf_counter()
-        with context.progress(name, None):
-            data = self.propagator.propagate(system, context.rng())
+        data = self.propagator.propagate(system, context.rng())
         data = _labelled(data, system).assign_attrs(propagator=name, seconds=time.perf_counter() - start)
-        data.attrs["compares"] = int(
-            not any(isinstance(step, Propagate) for step in getattr(context, "later", {}).values())
-        )
+        data.attrs["compares"] = int(not any(isinstance(step, Propagate) for step in context.later.values()))
         notes, warnings = (str(data.attrs.get(key, "")).splitlines() for key in ("notes", "warnings"))
         if len(context.space):
             notes.append(f"The parameters ({', '.join(context.space.names)}) stand at their medians.")
@@ -76,8 +73,8 @@ def _system(context: Context) -> System:
     simulator = context.simulator
     if not isinstance(simulator, StochasticModel):
         raise InputError(
-            f"the simulator {winduq.name_of(simulator)} gives time series but not its equations, which propagate needs. "
-            "Use a simulator such as oscillator, state-space, drift-diffusion or tower, or a sample step."
+            f"the simulator {winduq.name_of(simulator)} gives time series, but not its equations. "
+            "Use a sample step, or a simulator such as oscillator, state-space, drift-diffusion or tower."
         )
     medians = {name: context.space[name].median for name in context.space.names}
     return simulator.system({**context.conditions, **medians})
