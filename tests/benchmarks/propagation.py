@@ -135,7 +135,7 @@ def spectral_fatigue():
             for m in (3, 4, 5, 8, 10):
                 life = np.ravel(peer(FLife.SpectralData({"PSD": density, "f": f})).get_life(C=1, k=m))[0]
                 worst = max(worst, abs(method.equivalent_load_of_spectrum(f, density, m) * life ** (1 / m) / 2 - 1))
-        yield Row(f"`{name}` against FLife", f"{100 * worst:.1g} %", "", "within 1 %", bool(worst < 0.01))
+        yield Row(f"`{name}` against FLife", f"{100 * worst:.4f} %", "", "within 1 %", bool(worst < 0.01))
     runs, rainflow = [openfast_run(name) for name in WINDS], winduq.create("fatigue", "rainflow")
     channels = {"TwrBsMyt": 3, "TwrBsMxt": 3, "YawBrMyp": 3, "RotTorq": 3, "RootMyb1": 10, "RootMxb1": 10}
     for channel, m in channels.items():

@@ -5,6 +5,7 @@ import pytest
 import winduq
 from winduq import InputError
 from winduq_oscillator._reduction import reduce_turbine
+from winduq_oscillator._rotor_wind import RotorWind
 from winduq_turbine.catalogue import load_turbine
 
 AS_BUILT = {"tower_thickness": 0, "tower_damping": np.nan, "nacelle_mass": 1, "nacelle_cm": 0, "blade_mass": 1}
@@ -51,3 +52,30 @@ def test_the_5_mw_deck_gives_the_papers_figures_and_openfasts_base_moment(shared
     moment = (mode.base_moment * run["TTDspFA"].values + mode.base_offset) / 1000
     assert moment.mean() == pytest.approx(run["TwrBsMyt"].values.mean(), rel=0.03)
     assert moment.std() == pytest.approx(run["TwrBsMyt"].values.std(), rel=0.03)
+
+
+def test_turning_moves_the_winds_variance_without_changing_it(monkeypatch):
+    # The harmonics that the tower hardly feels still hold some of the variance.
+    monkeypatch.setattr("winduq_oscillator._rotor_wind._HARMONICS", tuple(range(-30, 31, 3)))
+    wind = {
+        "wind_speed": 10,
+        "turbulence_std": 1,
+        "length_scale": 42,
+        "coherence_decrement": 12,
+        "coherence_offset": 0.12,
+    }
+    radii, shares = np.array([20.0, 50.0]), np.array([0.4, 0.6])
+    spectrum = RotorWind(wind, 0.2, radii, shares, hub=1, nod=0.02)
+    frequency = np.linspace(0, 6, 60_001)
+    density = spectrum(frequency)
+    # The same variance from the six points of a rotor that stands still, summed over the wind's frequencies.
+    azimuths = np.arange(3)[:, None] * 2 * np.pi / 3
+    places, weights = (
+        (radii * np.exp(1j * azimuths)).ravel(),
+        (shares * (1 + 0.02 * radii * np.cos(azimuths)) / 3).ravel(),
+    )
+    decay = 12 * np.hypot(frequency / 10, 0.12 / 340.2)
+    coherent = np.exp(-np.multiply.outer(decay, abs(places[:, None] - places))) @ weights @ weights
+    still = np.trapezoid(coherent * 4 * 34.02 / (1 + 6 * 34.02 * frequency) ** (5 / 3), frequency)
+    assert np.trapezoid(density, frequency) == pytest.approx(still, rel=0.03)
+    assert frequency[frequency > 0.3][density[frequency > 0.3].argmax()] == pytest.approx(0.6, abs=0.02)

@@ -138,7 +138,7 @@ class Elements:
     def load(self, values: Floats) -> Floats:
         """∫ v g for each shape function v, from g at the basis's quadrature points."""
         local = (values * self.basis.dx) @ self._shapes[0].T
-        return np.bincount(self.basis.element_dofs.T.ravel(), local.ravel(), self.basis.N)
+        return np.bincount(self.basis.element_dofs.T.ravel(), local.ravel(), self.basis.N).astype(float)
 
     def gaussian(self, mean: Floats, covariance: Floats) -> Floats:
         """The load of a normal density of z."""

@@ -117,7 +117,7 @@ class FokkerPlanck:
             if name in self.domain:
                 low[index], high[index] = (np.array(self.domain[name]) - model.mean[index]) / std[index]
         axes = np.diag(std) if self.domain else np.linalg.cholesky(model.covariance)
-        return Box(model.mean, axes, low, high), np.array([name in self.domain for name in names])
+        return Box(model.mean, axes.astype(float), low, high), np.array([name in self.domain for name in names])
 
 
 def _health(found: Stationary) -> str:

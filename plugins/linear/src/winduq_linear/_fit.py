@@ -45,5 +45,5 @@ def fit(system: System, mean: Floats, covariance: Floats) -> tuple[LinearModel, 
         if np.ptp(values, axis=1).any():
             columns.append(matrix_root(np.atleast_2d(np.cov(values, aweights=weights, bias=True))))
             forces += [force] * len(mean)
-    matrix = np.linalg.solve(root.T, slope.T).T
+    matrix = np.linalg.solve(root.T, slope.T).T.astype(float)
     return LinearModel(system, matrix, np.hstack(columns), forces, mean, linear and len(columns) == 1), average

@@ -95,7 +95,8 @@ class Comparison:
         scores = target @ effects
         singles = [fitted([int(np.argmax(np.where(orders == order, scores, -1)))])[0] for order in np.unique(orders)]
         passed = [shaping for shaping in singles if self.accepts(shaping)]
-        chosen, left = [], target
+        chosen: list[int] = []
+        left = target
         for _ in range(40):
             # What the chosen filters cannot do already is the measure of another's use.
             basis = np.linalg.qr(effects[:, chosen])[0]

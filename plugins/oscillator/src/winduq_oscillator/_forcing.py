@@ -1,10 +1,10 @@
 """Random forces: their spectra, and the inputs that set them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -82,7 +82,7 @@ class Forcing:
         frequency, density = self._table
         if not math.isnan(std):
             density = density * std**2 / np.trapezoid(density, frequency)
-        spectrum = partial(np.interp, xp=frequency, fp=density, left=0, right=0)
+        spectrum: Callable[[Floats], Any] = partial(np.interp, xp=frequency, fp=density, left=0, right=0)
         return Force(self.name, self.unit, spectrum, frequency.tolist(), min(cutoff, frequency[-1]))
 
     def _white_level(self, intensity: float, std: float, cutoff: float) -> float:

@@ -141,7 +141,7 @@ def _numeric_arguments(function: Callable[..., Any], key: str) -> dict[str, floa
         raise InputError("does not show its arguments. Wrap it in a function that does.", key) from error
     named = [each for each in arguments if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)]
     return {
-        each.name: None if each.default is each.empty else float(each.default)
+        each.name: float(each.default) if isinstance(each.default, numbers.Real) else None
         for each in named
         if each.default is each.empty or (isinstance(each.default, numbers.Real) and not isinstance(each.default, bool))
     }

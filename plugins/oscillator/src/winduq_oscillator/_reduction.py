@@ -25,8 +25,8 @@ class Mode:
     weight: float
     """The generalised force of the top's weight, which acts off the tower's axis."""
     hub_motion: float
-    rotor_motion: float
-    """The root mean square of the blades' motion as the rotor nods, weighted as their thrust is."""
+    nod: float
+    """The rotor's tilt, rad."""
     base_moment: float
     """By equilibrium with the thrust that would cause the displacement. An assumed shape's curvature is too rough."""
     base_offset: float
@@ -51,7 +51,7 @@ def reduce_turbine(turbine: Turbine, values: Mapping[str, float]) -> Mode:
     fraction = _middles()
     z, masses = fraction * length, wall * np.interp(fraction, tower.fraction, tower.mass) * length / _STRIPS
     bending = wall * np.interp(fraction, tower.fraction, tower.fore_aft_stiffness)
-    own_mass, nod = masses @ shape(z) ** 2, shape.deriv()(length)
+    own_mass, nod = float(masses @ shape(z) ** 2), float(shape.deriv()(length))
     elastic = mode.tuner * length * np.mean(bending * shape.deriv(2)(z) ** 2)
     carried = top.mass + masses.sum() - np.cumsum(masses) + masses / 2
     softening = turbine.gravity * (length * np.mean(carried * shape.deriv()(z) ** 2) + top.upward * nod**2)
@@ -66,7 +66,7 @@ def reduce_turbine(turbine: Turbine, values: Mapping[str, float]) -> Mode:
         stiffness=stiffness,
         weight=weight,
         hub_motion=hub_motion,
-        rotor_motion=nod * _thrust_radius(turbine) / math.sqrt(2),
+        nod=nod,
         base_moment=lever * stiffness + turbine.gravity * (masses @ shape(z) + top.mass + nod * top.upward),
         base_offset=turbine.gravity * top.downwind - lever * weight,
     )
@@ -93,8 +93,10 @@ def _top(turbine: Turbine, values: Mapping[str, float]) -> _Top:
     return _Top(masses.sum() + nacelle.yaw_bearing_mass, masses @ x, masses @ z, masses @ (x**2 + z**2) + rings)
 
 
-def _thrust_radius(turbine: Turbine) -> float:
-    """The root mean square radius of a change in thrust, which goes as chord times radius."""
-    shape = turbine.rotor.blades[0].shape
-    radius = turbine.rotor.hub_radius + shape.span
-    return math.sqrt(np.trapezoid(shape.chord * radius**3, radius) / np.trapezoid(shape.chord * radius, radius))
+def thrust_shares(turbine: Turbine) -> tuple[Floats, Floats]:
+    """Radii along a blade, and their shares of a change in thrust, which goes as chord times radius."""
+    rotor, shape = turbine.rotor, turbine.rotor.blades[0].shape
+    span = shape.span[-1] * (np.arange(12) + 0.5) / 12
+    radii = rotor.hub_radius + span
+    weights = np.interp(span, shape.span, shape.chord) * radii
+    return radii, weights / weights.sum()

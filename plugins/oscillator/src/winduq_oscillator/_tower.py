@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 
 import attrs
 import numpy as np
 
 from winduq import InputError, option
-from winduq.arrays import Floats
 from winduq.protocols.propagator import Force, System
 from winduq.protocols.simulator import Input
-from winduq_oscillator._forcing import kaimal
 from winduq_oscillator._oscillator import MOTION, mass_on_spring
-from winduq_oscillator._reduction import STRUCTURE, reduce_turbine
+from winduq_oscillator._reduction import STRUCTURE, reduce_turbine, thrust_shares
+from winduq_oscillator._rotor_wind import RotorWind
 from winduq_oscillator._series import SystemSimulator
 from winduq_turbine.catalogue import BuiltIn
 from winduq_turbine.controller import Controller
@@ -34,6 +33,13 @@ class Tower(SystemSimulator):
     turbine: BuiltIn | Path = option("generic-5mw", doc="A built-in turbine, or the main file of a turbine's model.")
     controller: Controller | None = option(None, doc="What sets rotor speed and pitch, in place of the turbine's own.")
     cutoff: float = option(2.0, doc="The frequency above which the wind is left out, Hz.", low=0.01, high=100)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (
+            "The tower model has rigid blades and no controller response. It overstates the slow motion above rated "
+            "wind, and tends to understate fatigue.",
+        )
 
     @cached_property
     def _whole(self) -> TurbineSimulator:
@@ -55,10 +61,11 @@ class Tower(SystemSimulator):
     def _system(self, values: Mapping[str, float]) -> System:
         turbine, point = self._whole.description, self._whole.operating_point(values["wind_speed"])
         mode, slope = reduce_turbine(turbine, values), float(point.thrust_slope)
-        std, length = _turbulence(values), 8.1 * values["length_scale"]
-        wind = partial(_rotor_wind, values, turbine.rotor.tip_radius, mode.hub_motion * slope * std)
-        force = Force("wind force", "N", wind, [values["wind_speed"] / (6 * length)], self.cutoff)
-        damping = mode.damping + slope * (mode.hub_motion**2 + mode.rotor_motion**2)
+        inputs, (radii, shares) = {**values, "turbulence_std": _turbulence(values)}, thrust_shares(turbine)
+        turns = float(point.rotor_speed) / math.tau
+        wind = RotorWind(inputs, turns, radii, shares, slope * mode.hub_motion, slope * mode.nod)
+        force = Force("wind force", "N", wind, wind.corners, self.cutoff)
+        damping = mode.damping + slope * (mode.hub_motion**2 + mode.nod**2 * float(shares @ radii**2) / 2)
         mean = mode.hub_motion * float(point.thrust) + mode.weight
         system = mass_on_spring(mode.mass, damping, mode.stiffness, 0, mean, force)
         readout = np.vstack([np.eye(2), [mode.base_moment / 1000, 0]])
@@ -71,17 +78,3 @@ def _turbulence(values: Mapping[str, float]) -> float:
     if math.isnan(std) == math.isnan(intensity):
         raise InputError("give one of turbulence_std (m/s) and turbulence_intensity (a ratio) in [conditions]")
     return intensity * values["wind_speed"] if math.isnan(std) else std
-
-
-def _rotor_wind(values: Mapping[str, float], radius: float, std: float, frequency: Floats) -> Floats:
-    """The Kaimal spectrum times the mean coherence between two points of the rotor's disc."""
-    speed, length = values["wind_speed"], 8.1 * values["length_scale"]
-    decay = (
-        2 * radius * values["coherence_decrement"] * np.hypot(frequency / speed, values["coherence_offset"] / length)
-    )
-    # The distance s is in diameters. Its nodes crowd toward zero, where high frequencies keep their coherence.
-    nodes, weights = np.polynomial.legendre.leggauss(32)
-    s = ((nodes + 1) / 2) ** 3
-    shares = weights * (nodes + 1) ** 2 * s * (np.arccos(s) - s * np.sqrt(1 - s**2))
-    coherence = sum(share * np.exp(-distance * decay) for distance, share in zip(s, shares / shares.sum(), strict=True))
-    return kaimal(frequency, std, length / speed) * coherence
