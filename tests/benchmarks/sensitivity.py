@@ -84,7 +84,9 @@ def score(what, tables):
     real = np.concatenate([true > 0 for true in TRUTH.values()])
     hits = np.reshape(hits, (len(tables), -1))
     error = np.sqrt(np.mean([(each["total"] - TRUTH["total"]) ** 2 for each in tables]))
-    text = f"{hits[:, real].mean():.0%} covered (zeros: {hits[:, ~real].mean():.0%}), RMS error {error:.3f}"
+    shares = f"{hits[:, real].mean():.0%} covered (the worst index: {hits.mean(axis=0).min():.0%})"
+    width = np.mean([(each["total_high"] - each["total_low"])[0, :3] for each in tables])
+    text = f"{shares}; total indices: RMS error {error:.3f}, width {width:.3f}"
     return Row(what, text, "95 % claimed", "at least 90 %", hits[:, real].mean() >= 0.9)
 
 

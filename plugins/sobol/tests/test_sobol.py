@@ -92,6 +92,17 @@ def test_posterior_intervals_cover_known_indices_from_noisy_replicates(slope_sca
     assert np.median([table.total_high - table.total_low for table in tables]) < 0.2
 
 
+def test_posterior_intervals_cover_where_the_kernel_expects_interactions_that_are_not_there():
+    space, hits = box(3, np.pi), []
+    for rng in map(np.random.default_rng, range(10)):
+        X = space.sample(150, rng)
+        y = (ishigami(X) + 0.6 * rng.normal(size=150))[:, None]
+        model = winduq.create("surrogate", "kriging").fit(X, y)
+        estimator = winduq.create("sensitivity", "sobol-gp", size=2048, draws=40, bootstrap=10)
+        hits.append(covered(estimator.estimate(model, space, Runs(X, y, ("y",)), rng), "total", ISHIGAMI["total"]))
+    assert np.mean(hits) > 0.88
+
+
 def test_each_part_of_the_variance_falls_with_its_own_effort():
     few, more_runs, more_groups = from_replicates(0, 25), from_replicates(0, 200), from_replicates(0, 25, size=8192)
     assert more_runs.surrogate_variance.sum() < few.surrogate_variance.sum() / 3

@@ -15,7 +15,7 @@ from scipy.stats import qmc
 
 from winduq import RunError, Space
 from winduq.arrays import Floats
-from winduq.protocols.sensitivity import Runs
+from winduq.protocols.sensitivity import Index, Runs
 
 # Quasi-random points are not independent, so the bootstrap resamples whole blocks, each with its own scrambling.
 BLOCKS = 16
@@ -78,5 +78,13 @@ def _squares(values: Floats) -> Floats:
 
 
 def _indices(sums: Floats, runs: Runs) -> Floats:
-    total, first = np.split(np.clip(runs.shares(sums[..., 1:], sums[..., 0]), 0, 1), 2, axis=-1)
-    return np.stack([total, np.minimum(first, total)])
+    return np.stack(np.split(runs.shares(sums[..., 1:], sums[..., 0]), 2, axis=-1))
+
+
+def intervals(values: Floats, resamples: Floats, margin: Floats | float = 0) -> dict[str, Index]:
+    """From `values` (2, outputs, d) and `resamples` (2, count, outputs, d), with 0 ≤ first ≤ total ≤ 1."""
+    found = {}
+    for name, value, each in zip(("total", "first"), np.minimum(values, values[0]), resamples, strict=True):
+        index = Index.from_resamples(value, each)
+        found[name] = Index(*np.clip([value, index.low - margin, index.high + margin], 0, 1))
+    return found

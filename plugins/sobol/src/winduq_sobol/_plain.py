@@ -5,9 +5,9 @@ import numpy as np
 import xarray as xr
 
 from winduq import InputError, Space, option
-from winduq.protocols.sensitivity import Index, Runs, index_table
+from winduq.protocols.sensitivity import Runs, index_table
 from winduq.protocols.surrogate import Model
-from winduq_sobol._pick_freeze import BLOCKS, Squares
+from winduq_sobol._pick_freeze import BLOCKS, Squares, intervals
 
 
 @attrs.frozen(kw_only=True)
@@ -27,5 +27,6 @@ class Sobol:
             raise InputError("sobol needs a model to evaluate: a surrogate or a cheap simulator")
         squares = Squares.sample(model.predict, (len(runs.outputs), 1), space, self.size, rng)
         values, resampled = squares.indices(runs)[:, 0], squares.resampled(runs, self.bootstrap, rng)[:, :, 0]
-        total, first = map(Index.from_resamples, values, resampled)
-        return index_table(space, runs, total=total, first=first).assign_attrs(dropped=squares.dropped, sampling_only=1)
+        return index_table(space, runs, **intervals(values, resampled)).assign_attrs(
+            dropped=squares.dropped, sampling_only=1
+        )
