@@ -27,7 +27,7 @@ class Resonator:
             for wind, pole, seed in zip(given["wind_speed"], poles, seeds, strict=True)
         ]
         return batch(
-            {"edge": np.array(edge), "Azimuth": np.tile(72 * TIME % 360, (len(seeds), 1))}, self.channels, TIME
+            {"edge": np.array(edge), "Azimuth": np.tile(66 * TIME % 360, (len(seeds), 1))}, self.channels, TIME
         )
 
 

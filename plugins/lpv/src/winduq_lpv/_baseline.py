@@ -72,6 +72,4 @@ def fit_trends(baseline: Baseline, splines: Splines, thresholds: Floats, order: 
         [(each.azimuth[-1] - each.azimuth[0]) * rate / (len(each.azimuth) - 1) for each in records],
     )
     mean, log_std, time_invariant, speed = (np.tensordot(inverse @ basis.T, np.array(each), 1) for each in quantities)
-    return Trends(
-        mean, log_std, time_invariant, speed, thresholds, baseline.points, inverse, min(lengths), max(lengths)
-    )
+    return Trends(mean, log_std, time_invariant, speed, thresholds, baseline.points, min(lengths), max(lengths))

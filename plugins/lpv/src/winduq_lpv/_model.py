@@ -42,7 +42,6 @@ class Trends:
     """NaN where there were too few records."""
     points: Floats
     """The records' conditions."""
-    inverse_gram: Floats
     shortest: int
     longest: int
     """The lengths of the baseline's records, in samples."""
@@ -144,7 +143,7 @@ class LpvModel:
         basis = self.splines.basis(point[None])[0]
         reason = self.splines.outside(point)
         # With a leverage above 1, the trend is less certain there than a single record would make it.
-        if not reason and basis @ self.trends.inverse_gram @ basis > 1 + 1e-9:
+        if not reason and self.population.leverage(basis) > 1 + 1e-9:
             where = ", ".join(f"{name} = {value:g}" for name, value in zip(self.splines.names, point, strict=True))
             reason = f"the baseline has no records near {where}"
         return basis, reason

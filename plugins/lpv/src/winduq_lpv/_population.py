@@ -27,27 +27,34 @@ class Population:
     correlation: Floats
     members: Floats
     """The records' own parameters."""
+    inverse_gram: Floats
 
     @classmethod
     def fit(cls, splines: Splines, basis: Floats, estimates: Sequence[Estimate], weight: float) -> "Population":
         """`weight` is the share of the parameters' scatter about their trend that is taken to lie between records."""
         parameters = np.array([each.parameters for each in estimates])
         innovations = np.array([each.innovations for each in estimates])
-        smoother = splines.inverse_gram(basis) @ basis.T
+        inverse = splines.inverse_gram(basis)
+        smoother = inverse @ basis.T
         mean = smoother @ parameters
         residuals = parameters - basis @ mean
         scatter = residuals.T @ residuals / max(len(residuals) - len(smoother), 1)
         variances = innovations.diagonal(axis1=1, axis2=2)
         correlation = (innovations / np.sqrt(variances[:, :, None] * variances[:, None, :])).mean(axis=0)
-        return cls(mean, weight * scatter, smoother @ np.log(variances), correlation, parameters)
+        return cls(mean, weight * scatter, smoother @ np.log(variances), correlation, parameters, inverse)
+
+    def leverage(self, basis: Floats) -> float:
+        """The variance of the estimated trend here, over that of one record."""
+        return float(basis @ self.inverse_gram @ basis)
 
     def innovations(self, basis: Floats) -> Floats:
         std = np.exp(basis @ self.log_variance / 2)
         return self.correlation * np.outer(std, std)
 
     def parameter_distance(self, basis: Floats, estimate: Estimate) -> float:
-        """(ϑ − ϑ₀)ᵀ Σ⁻¹ (ϑ − ϑ₀), Eq. 6a of the paper."""
-        return _gaussian(estimate.parameters - basis @ self.mean, self.covariance + estimate.sampling_covariance)[0]
+        """(ϑ − ϑ₀)ᵀ Σ⁻¹ (ϑ − ϑ₀), Eq. 6a of the paper. Σ also holds the error of ϑ₀, large where records are few."""
+        covariance = (1 + self.leverage(basis)) * (self.covariance + estimate.sampling_covariance)
+        return _gaussian(estimate.parameters - basis @ self.mean, covariance)[0]
 
     def prediction_distance(self, basis: Floats, components: Floats, unexplained: Floats) -> tuple[float, Floats]:
         """The mean of εᵀ (Σ_w + φᵀ Σ φ)⁻¹ ε over time (Eq. 6b), and each channel's mean of ε² over its variance."""
@@ -94,6 +101,7 @@ def best_weight(
         population = Population.fit(splines, basis[kept], [estimates[index] for index in kept], 1)
         for index in held[:: math.ceil(len(held) / _TRIALS_PER_FOLD)]:
             deviation = estimates[index].parameters - basis[index] @ population.mean
+            deviation /= math.sqrt(1 + population.leverage(basis[index]))
             sampling = estimates[index].sampling_covariance
             deviance += [sum(_gaussian(deviation, sampling + weight * population.covariance)) for weight in _WEIGHTS]
     return _WEIGHTS[deviance.argmin()]

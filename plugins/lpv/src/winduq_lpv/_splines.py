@@ -12,7 +12,7 @@ from winduq import InputError
 from winduq.arrays import Floats
 
 # Too slight to bend a surface that records support, and enough to carry it smoothly over a corner that has none.
-_SMOOTHING = 1e-3
+_SMOOTHING = 0.03
 _RECORDS_PER_FUNCTION = 3
 
 
@@ -44,7 +44,7 @@ class Splines:
                 product = (product[:, :, None] * own[:, None, :]).reshape(len(points), -1)
         return product
 
-    def inverse_gram(self, basis: Floats) -> Floats:
+    def inverse_gram(self, basis: Floats, smoothing: float = _SMOOTHING) -> Floats:
         """(GᵀG + penalty)⁻¹ for the `basis` G of some records. Times Gᵀ, it gives regression coefficients."""
         products = basis.T @ basis
         for axis in range(len(self.sizes)):
@@ -52,7 +52,7 @@ class Splines:
                 np.diff(np.eye(size), int(each == axis), axis=0) for each, size in enumerate(self.sizes)
             ]
             steps = reduce(np.kron, factors)
-            products += _SMOOTHING * steps.T @ steps
+            products += smoothing * steps.T @ steps
         return np.linalg.inv(products).astype(float)
 
     def outside(self, point: Floats) -> str:

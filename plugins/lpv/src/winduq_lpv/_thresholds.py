@@ -8,13 +8,16 @@ from scipy.special import stdtrit
 from winduq.arrays import Floats
 from winduq_lpv._splines import Splines
 
+# A threshold that followed each record's distance would need a wide margin to be safe between them.
+_SMOOTHING = 0.3
+
 
 def log_thresholds(splines: Splines, basis: Floats, distances: Floats, confidence: float) -> Floats:
     """Spline coefficients (functions, k) of the logarithm that a healthy record's k distances stay below.
 
     Healthy distances differ between calm and strong wind, so the threshold is their trend plus a margin.
     """
-    smoother = splines.inverse_gram(basis) @ basis.T
+    smoother = splines.inverse_gram(basis, _SMOOTHING) @ basis.T
     logs = np.log(distances)
     trend = smoother @ logs
     left_out = (logs - basis @ trend) / (1 - np.vecdot(basis, smoother.T))[:, None]
