@@ -42,7 +42,7 @@ def test_each_spectrum_holds_the_variance_that_it_is_given():
 
 
 def test_a_table_is_read_from_a_file_in_any_order(tmp_path):
-    (tmp_path / "waves.csv").write_text("frequency (Hz);density\n1;4,9e7\n0;4,9e7\n")
+    (tmp_path / "waves.csv").write_text("density;frequency (Hz);remark\n4,9e7;1;top\n4,9e7;0;\n")
     result = linear(create("oscillator", spectrum=tmp_path / "waves.csv"))
     assert result["std"].values == pytest.approx(linear(create("oscillator"))["std"].values)
 

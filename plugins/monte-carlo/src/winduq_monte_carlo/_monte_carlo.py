@@ -16,7 +16,7 @@ from winduq_monte_carlo._runge_kutta import advance
 from winduq_monte_carlo._synthesis import MOST_VALUES, Synthesis, longest_step
 from winduq_sde.drift import compilable
 from winduq_sde.ensemble import require_bounded, sample, starting_points
-from winduq_sde.planning import FEWEST_PATHS, Plan, Sampling, Scheme
+from winduq_sde.planning import Plan, Sampling, Scheme
 
 _RECORDED_AT_ONCE = 200_000
 
@@ -35,15 +35,15 @@ class MonteCarlo(Sampling):
         synthesis = Synthesis.of(model, plan)
         if self.duration is None:
             # A slow force needs a long period. Having paid for it, use all of it.
-            whole = attrs.evolve(plan, samples=synthesis.length // (2 * plan.stride))
-            most = self.paths or max(FEWEST_PATHS, plan.most_paths * plan.steps // whole.steps)
-            plan = attrs.evolve(whole, most_paths=most)
-        room = MOST_VALUES // (8 if compilable(system) else 2) // (synthesis.length * len(system.forces))
+            plan = attrs.evolve(plan, samples=synthesis.length // (2 * plan.stride))
+        fitting = MOST_VALUES // (synthesis.length * len(system.forces))
+        room = max(fitting // 8, min(fitting // 2, 32 if compilable(system) else plan.batch), 1)
+        plan = self.budgeted(scheme, plan, min(room, plan.batch))
 
         def records(paths: int) -> Iterator[Floats]:
             return _records(model, plan, synthesis.draw(paths, rng), rng)
 
-        return sample(self, model, attrs.evolve(plan, batch=int(np.clip(room, 1, plan.batch))), records)
+        return sample(self, model, plan, records)
 
     def realise(self, system: System, dt: float, samples: int, rng: np.random.Generator) -> Mapping[str, Floats]:
         scheme = _scheme(system)
@@ -66,7 +66,7 @@ def _scheme(system: System) -> Scheme:
                 f"the effect of the white force '{force.name}' varies with the state. A synthesised force "
                 "would give Stratonovich's solution, not Itô's: use sde or fokker-planck, or give the force a cut-off."
             )
-    return Scheme(model, 4, partial(longest_step, model))
+    return Scheme(model, 4, partial(longest_step, model), force_work=2.5)
 
 
 def _records(model: LinearModel, plan: Plan, forces: Floats, rng: np.random.Generator) -> Iterator[Floats]:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 import winduq
 from winduq import InputError
@@ -13,10 +14,11 @@ _MOST_ROWS = 20_000
 
 
 def read_spectrum(path: Path) -> Floats:
-    """From a table of two columns: frequency, then one-sided density per Hz."""
+    """From two columns of numbers: frequency, which is the first unless the names say otherwise, and density."""
     table = winduq.read_table(path)
-    columns = list(table.data_vars.values())
-    if len(columns) != 2 or any(column.dtype.kind != "f" for column in columns):
+    columns = [column for column in table.data_vars.values() if column.dtype.kind == "f"]
+    columns.sort(key=lambda column: not _is_frequency(column))
+    if len(columns) != 2:
         found = ", ".join(map(str, table.data_vars))
         raise InputError(
             f"{path}: a spectrum needs two columns of numbers, frequency and density, and has: {found:.200}"
@@ -25,11 +27,16 @@ def read_spectrum(path: Path) -> Floats:
     if unit.casefold() not in ("", "-", "hz", "1/s") or str(columns[0].name).casefold().startswith(
         ("omega", "ω", "per")
     ):
-        raise InputError(f"{path}: the first column must be a frequency in Hz, not '{columns[0].name}' {unit}".strip())
+        raise InputError(f"{path}: the frequency must be in Hz, not '{columns[0].name}' {unit}".strip())
     try:
         return checked_spectrum(np.column_stack(columns), [f"line {line}" for line in table["row"].values])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _is_frequency(column: xr.DataArray) -> bool:
+    name, unit = str(column.name).casefold(), str(column.attrs.get("units", "")).casefold()
+    return name == "f" or name.startswith(("freq", "omega", "ω", "period")) or unit in ("hz", "1/s", "rad/s")
 
 
 def checked_spectrum(pairs: Any, places: list[str] | None = None) -> Floats:

@@ -16,7 +16,7 @@ from winduq_sde.drift import compilable
 # Work is counted in steps of one path of a single oscillator, each of some 20 ns.
 _BUDGET, _LIMIT = 6e8, 1e11
 _BIASES = 0.001 * 2.0 ** np.arange(6)
-FEWEST_PATHS = 16
+_FEWEST_PATHS = 16
 
 
 @attrs.frozen
@@ -47,6 +47,8 @@ class Scheme:
     model: LinearModel
     order: int
     longest_step: Callable[[float], float] = lambda _: math.inf
+    force_work: float = 0.5
+    """Of making one force for one step."""
 
     def bias(self, step: float) -> float:
         """Half the error in any mode's decay or frequency: a resonance's variance is inverse to its damping."""
@@ -79,7 +81,7 @@ class Scheme:
         stages = max(self.order, 1.5) / 2
         if compilable(system):
             terms = np.count_nonzero(np.asarray(system.drift)) + 3 * len(system.states)
-            return stages * terms / 18 + len(system.forces) / 2 + 5 / paths
+            return stages * (terms / 18 + 10 / paths) + self.force_work * len(system.forces)
         calls = stages + (2 * len(system.forces) if callable(system.gain) else 0)
         return calls * (len(system.states) + 100 * system.slow + 1500 / paths)
 
@@ -107,9 +109,16 @@ class Sampling:
                 f"is too long for this system: use {scheme.step_for(_BIASES[0]):.2g} s, or leave it out", "time_step"
             )
         kept = plans[0].samples * plans[0].stride * plans[0].step / scheme.model.relaxation_time
-        best = min(plans, key=lambda plan: plan.bias + max(self.sampling_error, (2 * kept * plan.most_paths) ** -0.5))
-        work = best.steps * best.most_paths * scheme.work(best.batch)
-        if work > (_LIMIT if self.paths else 4 * _BUDGET):
+
+        def work(plan: Plan) -> float:
+            return plan.steps * plan.most_paths * scheme.work(plan.batch)
+
+        def error(plan: Plan) -> float:
+            return plan.bias + max(self.sampling_error, (2 * kept * plan.most_paths) ** -0.5)
+
+        affordable = [plan for plan in plans if self.paths or work(plan) <= 1.1 * _BUDGET]
+        best = min(affordable or plans[-1:], key=error)
+        if work(best) > (_LIMIT if self.paths else 4 * _BUDGET):
             remedy = "Ask for fewer or shorter paths" if self.paths else "Set `paths` to wait for it, or `duration`"
             raise InputError(
                 f"sampling would take {best.steps * best.most_paths:.1e} steps: the system needs a step of "
@@ -127,12 +136,13 @@ class Sampling:
         stride = int(np.clip(spacing / step, 1, 2000))
         skipped, samples = self._skipped(model, stride * step), max(2, math.ceil(duration / (stride * step)))
         plan = Plan(step, stride, skipped, samples, scheme.bias(step))
-        widest = 256 if compilable(model.system) else 2048
-        batch, work = widest, scheme.work(widest)
+        return self.budgeted(scheme, plan, 256 if compilable(model.system) else 2048)
+
+    def budgeted(self, scheme: Scheme, plan: Plan, batch: int) -> Plan:
+        """With as many paths as can be afforded, in batches no wider than `batch`. A narrow one costs more a path."""
         for _ in range(4):
-            most = self.paths or int(np.clip(_BUDGET / (plan.steps * work), FEWEST_PATHS, 2_000_000))
-            batch = min(widest, most)
-            work = scheme.work(batch)
+            most = self.paths or int(np.clip(_BUDGET / (plan.steps * scheme.work(batch)), _FEWEST_PATHS, 2_000_000))
+            batch = min(batch, most)
         return attrs.evolve(plan, batch=batch, most_paths=most)
 
     def single(self, scheme: Scheme, dt: float, samples: int) -> Plan:
