@@ -7,7 +7,10 @@ import winduq
 from winduq import InputError
 from winduq._registry import discover
 
-OFFER = "@hookimpl\ndef winduq_surrogates(): return [Method('guess', 'A guess', 'builtins:dict')]"
+OFFER = (
+    "class Guess:\n def fit(self, X, y, **more): return 7\n"
+    "@hookimpl\ndef winduq_surrogates(): return [Method('guess', 'A guess', __name__ + ':Guess')]"
+)
 
 
 def test_a_plugin_is_found_by_its_entry_point(install):
@@ -31,12 +34,26 @@ def test_a_broken_plugin_is_reported_and_stops_no_other(install, source, cause):
     install("winduq-guess", OFFER)
     (message,) = discover().broken
     assert "winduq-broken" in message and cause in message
-    assert winduq.create("surrogate", "guess") == {}
+    assert winduq.create("surrogate", "guess").fit([], []) == 7
 
 
 def test_a_class_that_cannot_be_imported_names_its_distribution(install):
-    install("winduq-guess", OFFER.replace("builtins", "no_such_module"))
+    install("winduq-guess", OFFER.replace("__name__", "'no_such_module'"))
     with pytest.raises(InputError, match="of winduq-guess is broken"):
+        winduq.create("surrogate", "guess")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ("def fit", "def train", "it has no `fit`"),
+        ("**more", "noise=None", r"it must take the call `fit\(X, y, noise=…, seeds=…, space=…, rng=…\)`"),
+        ("**more", "weights, **more", "it must take the call"),
+    ],
+)
+def test_a_method_that_lacks_part_of_its_kind_is_refused_when_it_is_built(install, old, new, fault):
+    install("winduq-guess", OFFER.replace(old, new))
+    with pytest.raises(InputError, match=f"'guess' of winduq-guess is broken: {fault}"):
         winduq.create("surrogate", "guess")
 
 

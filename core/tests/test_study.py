@@ -33,6 +33,7 @@ NORMAL = {"dist": "normal", "mean": 8, "std": 1}
         ({"outputs.seed": "rise"}, "cannot be a name"),
         ({"steps.sweep.x": 3}, "steps.sweep.x: expected a list"),
         ({"steps.sweep": {"x": [1]}}, "needs `do = "),
+        ({"steps.swep.x": [1]}, "steps.swep: is a new step.*Did you mean 'sweep'"),
         ({"steps.sweep": "sweep"}, "steps.sweep.x: is missing"),
         ({'steps."a/up"': {"do": "sweep", "x": [1]}}, "names a file"),
         ({"steps.last": {"do": "sweep", "x": [500]}}, "steps.last: x = 500 is outside"),
@@ -88,6 +89,7 @@ def test_paths_are_relative_to_the_study_but_on_the_command_line_to_the_working_
         @attrs.frozen
         class Reads:
             path: pathlib.Path
+            check = run = describe = print
         @hookimpl
         def winduq_steps(): return [Method("reads", "", "reading:Reads")]
     """
@@ -152,3 +154,18 @@ def test_any_value_is_taken_or_refused_at_its_key(key, value):
     else:
         assert type(built.count) is int and built.count >= 1
         assert built.pair is None or [type(each) for each in built.pair] == [float, float]
+
+
+def test_a_fault_in_the_models_files_is_placed_at_the_simulator(study, monkeypatch):
+    def unreadable(_):
+        raise InputError("is cut off", "deck")
+
+    table = study()
+    monkeypatch.setattr(type(table["simulator"]), "channels", property(unreadable))
+    with pytest.raises(InputError, match=r"^simulator\.deck: is cut off"):
+        Study.from_table(table)
+
+
+def test_a_folder_is_not_called_a_missing_file(tmp_path):
+    with pytest.raises(InputError, match="is a folder"):
+        winduq.read(tmp_path)

@@ -15,6 +15,7 @@ import cattrs
 import numpy as np
 
 from winduq._errors import InputError, inside, suggest
+from winduq._members import shortfall
 from winduq._parameters import Parameter
 from winduq._registry import discover
 from winduq.protocols import KINDS
@@ -38,7 +39,12 @@ def create(kind: str, name: str, /, **options: Any) -> Any:
     cls, preset = entry.load(), entry.method.preset
     if fixed := options.keys() & preset.keys():
         raise InputError(f"'{name}' has no such option", min(fixed))
-    return build(cls, {**options, **preset}, name)
+    method = build(cls, {**options, **preset}, name)
+    if fault := shortfall(kind, method):
+        raise InputError(
+            f"the {kind} '{name}' of {entry.distribution} is broken: {fault}. See {KINDS[kind].__module__}."
+        )
+    return method
 
 
 def selector_of(kind: str) -> str:

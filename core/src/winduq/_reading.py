@@ -28,6 +28,8 @@ def read_table(path: str | os.PathLike[str], reader: str | None = None, **option
 
 
 def _reader(path: Path, name: str | None, options: dict[str, Any]) -> Any:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: name a file in it")
     if not path.is_file():
         raise InputError(f"there is no file {path}")
     if name is None:
@@ -37,6 +39,8 @@ def _reader(path: Path, name: str | None, options: dict[str, Any]) -> Any:
         if suffix not in by_suffix:
             raise InputError(f"{path}: no installed reader takes '{suffix}' files. {suggest(suffix, by_suffix)}")
         name = by_suffix[suffix]
+    if "channels" in options and not hasattr(discover().find("reader", name).load(), "channels"):
+        raise InputError(f"{path} is not a time series, so it has no channels")
     return create("reader", name, **options)
 
 

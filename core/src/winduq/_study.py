@@ -51,11 +51,15 @@ class Study:
         self._check_truth()
         if self.simulator is None:
             return
+        # These may read the model's files, whose faults are not those of the first input or output that asks.
+        with inside("simulator"):
+            _ = self.simulator.inputs, self.simulator.channels
         for name, value in self.conditions.items():
             with inside(f"conditions.{name}"):
                 spec = declared_input(self.simulator, name)
                 if not (math.isfinite(value) and spec.low <= value <= spec.high):
-                    raise InputError(f"{value:g} is outside the valid range, {spec.low:g} to {spec.high:g} {spec.unit}")
+                    valid = f"{spec.low:g} to {spec.high:g} {spec.unit.strip('-–')}".strip()
+                    raise InputError(f"{value:g} is outside the valid range, {valid}")
         for name, parameter in self.parameters.items():
             with inside(f"parameters.{name}"):
                 _check_support(parameter, declared_input(self.simulator, name))
@@ -71,8 +75,9 @@ class Study:
 
     @classmethod
     def from_table(cls, table: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> "Study":
-        """Build a study from the keys of a study file, with paths relative to `folder`. Built methods may stand in it."""
+        """Build a study from a study file's keys, with paths relative to `folder`. Built methods may stand in it."""
         table = {key: _flat(value) if key in ("conditions", "parameters") else value for key, value in table.items()}
+        _check_step_names(table.get("steps"))
         token = base_folder.set(Path(folder))
         try:
             return build(cls, _with_headings(table), "a study")
@@ -136,6 +141,17 @@ def _check_support(parameter: Parameter, spec: Input) -> None:
         )
 
 
+def _check_step_names(steps: Any) -> None:
+    """A misspelt `--set steps.NAME.key` makes a new step, and the missing `do` would hide the cause."""
+    tables = (
+        {name: step for name, step in steps.items() if isinstance(step, Mapping)} if isinstance(steps, Mapping) else {}
+    )
+    whole = [name for name, step in tables.items() if "do" in step]
+    for name in tables:
+        if name not in whole and (hint := suggest(name, whole)).startswith("Did"):
+            raise InputError(f'is a new step, without `do = "name"`. {hint}', f"steps.{name}")
+
+
 def _with_headings(table: dict[str, Any]) -> dict[str, Any]:
     steps, headings = table.get("steps"), table.get("headings", {})
     if not isinstance(steps, Mapping) or not isinstance(headings, Mapping):
@@ -149,7 +165,7 @@ def _flat(table: Any) -> Any:
     """TOML reads the name `ElastoDyn.NacMass` as a table within a table."""
     if not isinstance(table, Mapping):
         return table
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in table.items():
         is_group = isinstance(value, Mapping) and value and not value.keys() & {"dist", "mean", "std", "low", "high"}
         flat |= {f"{name}.{key}": item for key, item in _flat(value).items()} if is_group else {name: value}
