@@ -56,6 +56,7 @@ def test_normal_scores_map_into_the_bounds_and_back(scores):
         ({"dist": "uniform", "low": 2, "high": 1}, "must be below high"),
         ({"dist": "uniform", "low": 2}, "finite low and high"),
         ({"dist": "nromal", "mean": 0, "std": 1}, "Did you mean 'normal'"),
+        ({"dist": "Gaussian", "mean": 0, "std": 1}, "is named 'normal' here"),
         ({"dist": "beta", "a": -1, "b": 1}, "impossible"),
         ({"mean": 0}, "needs a distribution"),
     ],

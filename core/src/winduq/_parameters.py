@@ -124,6 +124,8 @@ def _scipy_law(name: str, arguments: dict[str, float]) -> Any:
     from scipy import stats
 
     family = getattr(stats, name, None)
+    if name.casefold() in ("gauss", "gaussian"):
+        raise InputError(f"the distribution '{name}' is named 'normal' here", "dist")
     if not isinstance(family, stats.rv_continuous):
         known = [key for key, each in vars(stats).items() if isinstance(each, stats.rv_continuous)]
         raise InputError(
