@@ -111,3 +111,22 @@ def test_several_swaps_give_every_combination(cli, ramp_file, tmp_path):
 def test_a_comma_within_a_table_or_quotes_does_not_split_a_swap():
     values = ["a", '{ use = "b", x = [1, 2] }', '"c,}"']
     assert parse_swaps([f"key={', '.join(values)}"]) == {"key": values}
+
+
+def test_failures_from_the_store_point_to_retrying(cli, ramp_file):
+    command = ("run", ramp_file, "--set", "simulator.limit=2", "--set", "steps.again={do='sweep', x=[1, 3]}")
+    assert "--retry-failed" not in cli(*command)[2]
+    assert re.search("failed earlier.*--retry-failed", cli(*command)[2])
+    assert "--retry-failed" not in cli(*command, "--retry-failed")[2]
+
+
+@pytest.mark.parametrize(("typed", "offered"), [("new-plugin su", "surrogate"), ("plugins ram", "ramp")])
+def test_the_shell_completes_kinds_and_methods(cli, ramp_file, monkeypatch, typed, offered):
+    monkeypatch.setattr(sys.modules["__main__"], "__package__", None)
+    for name, value in {
+        "_WINDUQ_COMPLETE": "complete_bash",
+        "COMP_WORDS": f"winduq {typed}",
+        "COMP_CWORD": "2",
+    }.items():
+        monkeypatch.setenv(name, value)
+    assert cli()[1].split() == [offered]

@@ -145,3 +145,28 @@ def test_a_foreign_or_later_store_is_refused(study, tmp_path, pragma, message):
         store.execute(f"PRAGMA {pragma}")
     with pytest.raises(InputError, match=message):
         winduq.run(study(), tmp_path)
+
+
+def test_series_over_time_and_run_are_not_mistaken_for_the_reverse(study, monkeypatch):
+    table = study([1, 2, 3, 4, 5], batch_size=5)
+    ramp, simulate = type(table["simulator"]), type(table["simulator"]).simulate
+    monkeypatch.setattr(ramp, "simulate", lambda *arguments: simulate(*arguments).transpose("time", "run"))
+    results = winduq.run(table | {"executor": {"threads": 1}})
+    np.testing.assert_allclose(results["sweep"]["rise"], [1, 2, 3, 4, 5])
+
+
+def test_new_steps_are_never_loaded_beside_an_old_summary(study, tmp_path):
+    winduq.run(study(), tmp_path)
+    table = study(gain=2)
+    sweep = table["steps"]["sweep"]
+
+    class Stopped(type(sweep)):
+        def run(self, context):
+            raise RunError("stopped")
+
+    with pytest.raises(RunError, match="stopped"):
+        winduq.run(table | {"steps": {"sweep": sweep, "next": Stopped(x=(1,))}}, tmp_path)
+    with pytest.raises(InputError, match="has not finished"):
+        winduq.Results.load(tmp_path)
+    winduq.run(table, tmp_path)
+    np.testing.assert_allclose(winduq.Results.load(tmp_path)["sweep"]["rise"], [2, 4, 6])

@@ -17,6 +17,8 @@ from winduq.protocols.step import Result
 
 FORMAT = 1
 _BESIDE_GROUP = "_variable"
+UNFINISHED = ".unfinished"
+"""A file that stands in the folder while its steps' files are newer than its summary."""
 
 
 @attrs.frozen(eq=False)
@@ -33,6 +35,8 @@ class Results(Mapping[str, xr.Dataset]):
         """Open the results that an earlier run wrote."""
         folder = Path(folder)
         try:
+            if (folder / UNFINISHED).exists():
+                raise ValueError("the last study there has not finished, so its files do not belong together")
             summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
             if summary["format"] > FORMAT:
                 raise ValueError(f"they have format {summary['format']}, from a later winduq")
@@ -90,7 +94,8 @@ def plain(value: Any) -> Any:
 def _storable(dataset: xr.Dataset) -> xr.Dataset:
     """NetCDF has no `/` in names and no booleans in attributes."""
     dataset = _renamed(dataset, "/", "%2F").copy()
-    for holder in (dataset, *dataset.variables.values()):
+    holders: list[xr.Dataset | xr.Variable] = [dataset, *dataset.variables.values()]
+    for holder in holders:
         holder.attrs = {
             key: int(each) if isinstance(each, bool | np.bool_) else each for key, each in holder.attrs.items()
         }

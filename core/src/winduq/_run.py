@@ -16,7 +16,7 @@ from winduq._ledger import Ledger
 from winduq._options import create
 from winduq._progress import Progress, make_progress
 from winduq._registry import CORE, discover, name_of
-from winduq._results import FORMAT, Results, plain, save_result, save_summary, save_text
+from winduq._results import FORMAT, UNFINISHED, Results, plain, save_result, save_summary, save_text
 from winduq._runner import Counts, Runner
 from winduq._store import Store
 from winduq._study import Study, as_study, placed
@@ -117,12 +117,18 @@ def execute(
         for name in study.steps:
             context = StudyContext(study, name, out, runner, results, progress)
             results[name], steps[name] = _run_step(study, context, progress)
+    if runner and runner.stored_failures:
+        progress.say(
+            f"note: {runner.stored_failures:,} of the runs failed earlier, and were not tried again. "
+            "If the cause is gone, as with a longer time limit, use `winduq run --retry-failed`."
+        )
     runs = attrs.asdict(runner.counts if runner else Counts())
     summary = {"format": FORMAT, "title": study.title, "seconds": time.perf_counter() - start, "runs": runs}
     summary |= {"versions": versions(), "notes": list(getattr(study.simulator, "notes", ())), "steps": steps}
     if out is not None:
         # The numbers are safe before anything is drawn.
         save_summary(summary, out)
+        (out / UNFINISHED).unlink(missing_ok=True)
     sections = [(_section(study, name, result), steps[name]["warnings"]) for name, result in results.items()]
     sections.sort(key=lambda each: each[0].supporting)
     if out is not None:
@@ -147,6 +153,8 @@ def _run_step(study: Study, context: StudyContext, progress: Progress) -> tuple[
     with inside(f"steps.{name}"):
         result = study.steps[name].run(context)
     if context.out is not None:
+        if (context.out / "summary.json").exists():
+            save_text("", context.out / UNFINISHED)
         save_result(result, context.out / f"{name}.nc")
     seconds = time.perf_counter() - start
     progress.say(f"{name}: done in {seconds:.1f} s")

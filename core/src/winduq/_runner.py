@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from itertools import compress
 
 import attrs
 import numpy as np
@@ -40,6 +41,9 @@ class Runner:
     """Features that other studies will ask of the same runs, computed while the series are at hand."""
     retry_failed: bool = False
     counts: Counts = attrs.field(factory=Counts, init=False)
+    stored_failures: int = attrs.field(default=0, init=False)
+    """Runs that were not made because they failed in an earlier command."""
+    _failed_here: set[bytes] = attrs.field(factory=set, init=False)
     _has_succeeded: bool = attrs.field(default=False, init=False)
 
     def evaluate(
@@ -55,6 +59,9 @@ class Runner:
         outputs = Outputs(features, len(seeds))
         known = self._recall(keys, inputs, seeds, features, outputs) if store else np.zeros(len(seeds), dtype=bool)
         self.counts.cached += int(known.sum())
+        self.stored_failures += sum(
+            keys[run] not in self._failed_here for run in np.flatnonzero(outputs.failures != "")
+        )
         self._has_succeeded |= bool((outputs.reasons(everything[known]) == "").any())
         missing = everything[~known & ~self._refuse_out_of_range(inputs, outputs)]
         if store:
@@ -63,6 +70,7 @@ class Runner:
         for outcome in self._run(label, task, inputs, seeds, missing, outputs):
             if store:
                 self.ledger.save(keys, outcome, features)
+                self._failed_here.update(keys[run] for run in compress(outcome.batch.positions, outcome.failures))
         self.counts.failed += int((outputs.reasons(everything) != "").sum())
         return outputs.dataset(copies)
 

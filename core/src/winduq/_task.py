@@ -53,14 +53,22 @@ class Task:
 
     def __call__(self, batch: Batch) -> Outcome:
         start = time.perf_counter()
-        series = self.simulator.simulate(batch.inputs, batch.seeds, self.channels)
-        if series.sizes.get("run") != len(batch.seeds):
-            raise RunError(f"the simulator returned {series.sizes.get('run', 'no')} runs for {len(batch.seeds)} seeds")
+        series = _by_run(self.simulator.simulate(batch.inputs, batch.seeds, self.channels), len(batch.seeds))
         failures = (
             [str(reason) for reason in series["failure"].values] if "failure" in series else [""] * len(batch.seeds)
         )
         values = reduce(series, failures, self.features)
         return Outcome(batch, failures, values, series if self.return_series else None, time.perf_counter() - start)
+
+
+def _by_run(series: xr.Dataset, runs: int) -> xr.Dataset:
+    """Features take the first axis for the runs, whatever order the simulator chose."""
+    if not isinstance(series, xr.Dataset):
+        raise RunError(f"the simulator must return an xarray.Dataset over (run, time), not {type(series).__name__}")
+    if series.sizes.get("run") != runs:
+        raise RunError(f"the simulator returned {series.sizes.get('run', 'no')} runs for {runs} seeds")
+    in_order = all("run" not in each.dims[1:] for each in series.variables.values())
+    return series if in_order else series.transpose("run", ...)
 
 
 def reduce(series: xr.Dataset, failures: list[str], features: Mapping[str, Feature]) -> dict[str, Values]:

@@ -9,8 +9,17 @@ import typer
 from winduq._terminal import show
 
 
+def _kinds(start: str) -> list[str]:
+    from winduq._scaffold import KINDS
+
+    return [kind for kind in KINDS if kind.startswith(start)]
+
+
 def new_plugin(
-    kind: Annotated[str, typer.Argument(help="simulator, surrogate, sensitivity, filter, sampler or fatigue.")],
+    kind: Annotated[
+        str,
+        typer.Argument(help="simulator, surrogate, sensitivity, filter, sampler or fatigue.", autocompletion=_kinds),
+    ],
     name: Annotated[str, typer.Argument(help="The method's name in a study file, such as my-method.")],
     folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="By default, winduq-NAME.")] = None,
 ) -> None:
@@ -18,9 +27,8 @@ def new_plugin(
     from winduq._scaffold import write_plugin
 
     folder = write_plugin(kind, name, folder)
-    show(
-        f"Wrote {folder}. Next:\n  pip install -e '{folder.absolute()}[test]'\n  pytest '{folder}'\n  winduq plugins {name}"
-    )
+    commands = [f"pip install -e '{folder.absolute()}[test]'", f"pytest '{folder}'", f"winduq plugins {name}"]
+    show("\n  ".join([f"Wrote {folder}. Next:", *commands]))
 
 
 def schema() -> None:
