@@ -83,7 +83,7 @@ def _variants(path: Path, swaps: Swaps, settings: Mapping[str, Any]) -> tuple[di
     studies: dict[str, Study] = {}
     refused: dict[str, str] = {}
     worked: set[tuple[str, str]] = set()
-    causes = {}
+    causes: dict[tuple[str, str], InputError] = {}
     for combination in combinations:
         choice = dict(zip(swaps, combination, strict=True))
         label = ",".join(choice[key] for key in varied)

@@ -22,8 +22,8 @@ def option(
     """A field of a method: its default, its documentation and its valid range (`above` excludes the bound).
 
     An option that holds another method is annotated with that kind's protocol. To give it a default, name the method
-    and its `kind`: `surrogate: Surrogate = option("kriging", kind="surrogate", doc="…")`. An option that cannot change a
-    result, such as a time limit, is not `keyed`: stored runs stay valid when it changes.
+    and its `kind`: `surrogate: Surrogate = option("kriging", kind="surrogate", doc="…")`. An option that cannot change
+    a result, such as a time limit, is not `keyed`: stored runs stay valid when it changes.
     """
     return attrs.field(
         default=default,

@@ -9,11 +9,11 @@ Outcome = TypeVar("Outcome")
 
 @runtime_checkable
 class Executor(Protocol):
-    """An executor that holds resources also has `session()`, a context manager that spans a study and gives an executor."""
+    """One that holds resources also has `session()`, a context manager that spans a study and gives an executor."""
 
     @property
     def workers(self) -> int | None:
         """How many batches run at once, where that is known."""
 
     def map(self, task: Callable[[Batch], Outcome], batches: Iterable[Batch]) -> Generator[Outcome, None, None]:
-        """Yield `task(batch)` for each batch as it ends, in any order, with few in flight. Closing it stops the work."""
+        """Yield `task(batch)` for each batch as it ends, in any order, with few in flight. Closing it stops work."""

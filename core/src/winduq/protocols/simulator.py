@@ -91,7 +91,7 @@ def find_input(simulator: Any, name: str) -> Input | None:
 
 
 def complete(declared: Mapping[str, Input], given: Mapping[str, ArrayLike], runs: int) -> dict[str, Floats]:
-    """Every declared input as an array of shape (runs,), checked and with defaults filled in; NaN if optional and unset."""
+    """Each declared input as an array of shape (runs,), checked, with defaults filled in; NaN if optional and unset."""
     for name in given:
         if name not in declared:
             raise InputError(f"'{name}' is not an input. {suggest(name, declared)}")

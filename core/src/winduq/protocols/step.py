@@ -36,7 +36,7 @@ class Result:
 
 @attrs.frozen(eq=False)
 class Request:
-    """Runs that a step will ask for. `inputs` is None where they depend on earlier results: only their number counts."""
+    """Runs that a step will ask for. `inputs` is None where they depend on earlier results: only the count matters."""
 
     seeds: Integers
     inputs: Mapping[str, ArrayLike] | None = None
@@ -102,7 +102,7 @@ class Context(Protocol):
         """A progress bar. Call what it yields with the number of units just done."""
 
     def fingerprint(self, *things: object) -> str:
-        """A digest of the study's model, seed and parameters and of `things`: methods, arrays, the contents of paths."""
+        """A digest of the study's model, seed and parameters and of `things`: methods, arrays, files' contents."""
 
 
 @runtime_checkable
