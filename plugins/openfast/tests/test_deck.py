@@ -67,6 +67,8 @@ def test_lesser_departures_are_noted(make_deck):
         ({"PreCone(3)": 1}, "different cone angles"),
         ({"NumTStC": 1}, "structural damper"),
         ({"NacMass": "heavy"}, r"elasto.dat, line \d+: NacMass must be a number"),
+        ({"NacMass": "80,000"}, r"line \d+: OpenFAST reads NacMass = 80,000 as 80"),
+        ({"AdjFASt": "1,2"}, "AdjFASt = 1,2 as 1"),
         ({"NacMass": -1}, "at least 0"),
         ({"TwrFile": '"lost.dat"'}, "no file 'lost.dat'"),
         ({"NTwInpSt": 9}, "NTwInpSt is 9, but its table has 2 rows"),
@@ -118,3 +120,8 @@ def test_the_reference_turbine_has_its_published_figures(shared):
 
 def test_conformance(make_deck):
     assert failures("reader", "fst", path=make_deck()) == {}
+
+
+def test_a_deck_is_not_taken_for_a_series(make_deck):
+    with pytest.raises(InputError, match=r"model\.fst is not a time series"):
+        winduq.read(make_deck(), channels=["TwrBsMyt"])

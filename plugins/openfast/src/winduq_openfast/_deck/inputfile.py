@@ -3,6 +3,7 @@
 import copy
 import math
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from winduq import InputError, suggest
 from winduq.arrays import Floats
 from winduq_openfast._deck.lines import FLAGS, Line, existing, read_lines
 from winduq_openfast._formats.fortran import to_float
+
+_COMMA_IN_NUMBER = re.compile(r"\s*([-+]?[\d.]+,\d\S*)")
 
 
 def fold(key: str) -> str:
@@ -61,6 +64,8 @@ class InputFile:
         value = to_float(self.text(key))
         if value is None or not abs(value) < 1e30:
             raise self.fault(key, f"{key} must be a number, not {self.text(key)!r:.40}")
+        if split := _COMMA_IN_NUMBER.match(self.line(key).text):
+            raise self.fault(key, f"OpenFAST reads {key} = {split[1]:.40} as {value:g}. Write it without a comma.")
         if value < low or value <= above:
             raise self.fault(key, f"{key} must be {f'at least {low:g}' if value < low else f'above {above:g}'}")
         return value
