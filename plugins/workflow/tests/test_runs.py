@@ -112,3 +112,21 @@ def test_a_table_gives_replicates_labels_and_failed_runs(tmp_path):
 def test_a_bad_table_is_refused_at_its_line(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, text)
+
+
+@pytest.mark.parametrize("text", [",a,y\n0,0.1,5\n3,0.2,6\n", '"","a","y"\n"1",0.1,5\n"2",0.2,6\n'])
+def test_the_row_numbers_of_pandas_and_r_are_no_output(tmp_path, text):
+    assert list(load(tmp_path, text)["runs"].data_vars) == ["a", "y"]
+
+
+def test_without_a_simulator_a_parameter_keeps_its_columns_unit(tmp_path):
+    results = load(tmp_path, "a (%),y\n10,5\n20,6\n")
+    assert results["runs"]["a"].units == "%"
+    assert "Both are taken to be in %" in results.summary["steps"]["runs"]["warnings"][0]
+
+
+def test_another_parameters_column_is_not_offered_for_a_misspelt_one(tmp_path):
+    (path := tmp_path / "runs.csv").write_text("lift_sec03,lift_section05,y\n0.1,0.2,3\n0.3,0.4,5\n")
+    parameters = dict.fromkeys(["lift_section03", "lift_section05"], UNIFORM)
+    with pytest.raises(InputError, match="Did you mean 'lift_sec03'"):
+        winduq.run({"parameters": parameters, "steps": {"runs": {"do": "load", "path": path}}})

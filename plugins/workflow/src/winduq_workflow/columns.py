@@ -14,6 +14,8 @@ from winduq.arrays import Floats, Integers
 from winduq.protocols.reader import fold
 from winduq.units import convert
 
+_NAMELESS_FIRST = "column_1"
+
 
 @attrs.frozen(eq=False)
 class Columns:
@@ -26,6 +28,8 @@ class Columns:
         table, known = winduq.read_table(path), list(known)
         if not table.sizes.get("row"):
             raise InputError(f"{path} has no rows")
+        if _has_row_numbers(table):
+            table = table.drop_vars(_NAMELESS_FIRST)
         names: dict[str, str] = {}
         for column in map(str, table.data_vars):
             alike = [name for name in known if fold(name) == fold(column)]
@@ -77,6 +81,14 @@ class Columns:
     def labels(self, name: str) -> list[str]:
         """The column as text, so that the case 935 is "935", and a missing one is ""."""
         return [_label(cell) for cell in self.table[name].values]
+
+
+def _has_row_numbers(table: xr.Dataset) -> bool:
+    """pandas and R save a table with its row numbers in a first column that has no name."""
+    if list(table.data_vars)[:1] != [_NAMELESS_FIRST] or "column_2" in table:
+        return False
+    values = table[_NAMELESS_FIRST].values
+    return values.dtype.kind in "fiu" and bool((values == np.round(values)).all())
 
 
 def _number(cell: object) -> float | None:

@@ -72,6 +72,7 @@ class Load:
             conditions={
                 name: columns.numbers(name, context.unit(name), complete=True) for name in others if name in inputs
             },
+            units={name: columns.unit(name) for name in columns.names},
             seeds=_seeds(columns),
             cases=_cases(columns),
             held_out=_held_out(columns),
@@ -80,7 +81,8 @@ class Load:
 
 def _parameter(columns: Columns, name: str, context: Context) -> Floats:
     if name not in columns.names:
-        raise InputError(f"{columns.path} has no column for the parameter '{name}'. {suggest(name, columns.names)}")
+        spare = [each for each in columns.names if each not in context.space]
+        raise InputError(f"{columns.path} has no column for the parameter '{name}'. {suggest(name, spare)}")
     return columns.numbers(name, context.unit(name), complete=True)
 
 
@@ -138,8 +140,10 @@ def _far_out(table: RunTable, context: Context) -> list[str]:
         low, high = context.space[name].ppf([_FAR_TAIL, 1 - _FAR_TAIL])
         values, margin = table.data[name].values, 1e-3 * (high - low)
         if outside := int(((values < low - margin) | (values > high + margin)).sum()):
+            unit = table.unit(name).strip("-–")
             warnings.append(
                 f"{outside} of {len(table)} runs have {name} outside its distribution ({low:.3g} to {high:.3g}). "
-                "Check the table's units and the distribution."
+                + (f"Both are taken to be in {unit}. " if unit else "")
+                + "Check the table's units and the distribution."
             )
     return warnings

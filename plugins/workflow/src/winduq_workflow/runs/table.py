@@ -68,17 +68,21 @@ class RunTable:
         outputs: xr.Dataset,
         *,
         conditions: Mapping[str, Floats] | None = None,
+        units: Mapping[str, str] | None = None,
         seeds: ArrayLike = NO_SEED,
         cases: ArrayLike = "",
         held_out: ArrayLike = False,
     ) -> "RunTable":
-        """From columns of equal length, and `outputs` as `context.evaluate` gives them."""
+        """From columns of equal length, and `outputs` as `context.evaluate` gives them.
+
+        `units` serve for the inputs that the simulator gives none.
+        """
         runs = outputs.sizes["run"]
         variables: dict[Any, Any] = {}
         for role, columns in (("parameter", parameters), ("condition", conditions or {})):
-            variables |= {
-                name: ("run", each, {"units": context.unit(name), "role": role}) for name, each in columns.items()
-            }
+            for name, each in columns.items():
+                unit = context.unit(name) or (units or {}).get(name, "")
+                variables[name] = ("run", each, {"units": unit, "role": role})
         variables |= {name: each.assign_attrs(role="output") for name, each in outputs.data_vars.items()}
         labels = {"point": _number_points(parameters, runs), "seed": seeds, "case": cases, "held_out": held_out}
         coordinates = {name: ("run", np.broadcast_to(each, (runs,)).copy()) for name, each in labels.items()}
