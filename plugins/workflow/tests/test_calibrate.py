@@ -2,6 +2,7 @@ import attrs
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import winduq
 from winduq.protocols.simulator import Input, batch
@@ -216,3 +217,12 @@ def test_doubtful_results_carry_a_warning(calibrate, options, warning):
 def test_bad_input_gets_a_clear_message(calibrate, options, message):
     with pytest.raises(winduq.InputError, match=message):
         calibrate(**options)
+
+
+def test_a_sampler_that_gives_no_diagnostics_is_told_which(calibrate):
+    class Bare:
+        def sample(self, log_likelihood, space, rng):
+            return xr.Dataset({name: (("chain", "draw"), rng.normal(size=(2, 9))) for name in space.names})
+
+    with pytest.raises(winduq.InputError, match=r"fit\.sampler: .*'Bare' lacks effective_samples, converged"):
+        calibrate(sampler=Bare())

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from winduq import name_of
+from winduq import InputError, name_of
 from winduq.arrays import Floats
 from winduq.protocols import Sampler
 from winduq.protocols.sampler import gelman_rubin
@@ -23,6 +23,7 @@ from winduq_workflow.posterior import posterior_variable, summarise_posterior
 _KEPT_DRAWS = 20_000
 _PREDICTIVE_DRAWS = 1000
 _DENSITY_POINTS = 120
+_DIAGNOSTICS = ("effective_samples", "converged", "rejected_nan")
 
 
 @attrs.frozen(eq=False)
@@ -66,6 +67,13 @@ class Calibration:
                 return likelihood(points)
 
             chains = self.sampler.sample(counted, likelihood.space, self.context.rng("sampler", *labels))
+        given = [*chains.variables, *chains.attrs] if isinstance(chains, xr.Dataset) else []
+        if missing := [name for name in (*likelihood.space.names, *_DIAGNOSTICS) if name not in given]:
+            raise InputError(
+                f"the result of '{name_of(self.sampler)}' lacks {', '.join(missing)}. "
+                "`winduq.protocols.sampler.Target.chains` builds a whole one.",
+                "sampler",
+            )
         return chains, np.stack([chains[name].transpose("chain", "draw") for name in likelihood.space.names], axis=-1)
 
     def _shuffled(self, walked: Floats) -> Floats:
