@@ -64,14 +64,15 @@ def _clusters(table: RunTable) -> list[str]:
             low, high = np.quantile(values[failed], [0.05, 0.95], method="nearest")
             within = (table.data[name].values >= low) & (table.data[name].values <= high)
             warnings.append(
-                f"Failures cluster where {name} is between {low:.3g} and {high:.3g}: {table.failed[within].mean():.0%} of "
-                f"the runs there failed, against {table.failed.mean():.0%} overall. Results there rest on few runs."
+                f"Failures cluster where {name} is between {low:.3g} and {high:.3g}: "
+                f"{table.failed[within].mean():.0%} of the runs there failed, against {table.failed.mean():.0%} "
+                "overall. Results there rest on few runs."
             )
     return warnings
 
 
 def _chance(values: Floats, failed: np.ndarray) -> float:
-    """The probability of so uneven a split, by rank-sum tests for a shift and for a crowding to the middle or the ends."""
+    """The probability of so uneven a split, by rank-sum tests for a shift and a crowding to the middle or ends."""
     from scipy.stats import rankdata
 
     ranks, count = rankdata(values), failed.sum()
