@@ -1,5 +1,6 @@
 import json
 import sqlite3
+import sys
 from contextlib import closing
 
 import numpy as np
@@ -170,3 +171,18 @@ def test_new_steps_are_never_loaded_beside_an_old_summary(study, tmp_path):
         winduq.Results.load(tmp_path)
     winduq.run(table, tmp_path)
     np.testing.assert_allclose(winduq.Results.load(tmp_path)["sweep"]["rise"], [2, 4, 6])
+
+
+@pytest.mark.parametrize("name", ["part", "Model", "instance", "method", "cached"])
+def test_code_that_is_redefined_in_a_notebook_is_not_the_old_code(monkeypatch, name):
+    monkeypatch.setitem(sys.modules, "notebook", notebook := type(sys)("notebook"))
+    cell = (
+        "import functools\ndef f(a, b=0): return {0} * a\nclass Model:\n def __call__(self, a): return f(a)\n"
+        "part, instance, method = functools.partial(f, b=1), Model(), Model().__call__\n"
+        "@functools.cache\ndef cached(a): return f(a)"
+    )
+    prints = []
+    for gain in (1, 1, 2):
+        exec(cell.format(gain), vars(notebook))
+        prints.append(fingerprint(getattr(notebook, name)))
+    assert prints[0] == prints[1] != prints[2]

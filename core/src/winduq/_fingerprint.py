@@ -8,7 +8,7 @@ import sys
 import types
 import uuid
 from collections.abc import Mapping
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -48,6 +48,8 @@ def describe(thing: Any, depth: int = 0) -> Any:
             return _describe_method(thing, depth + 1)
         if isinstance(thing, types.FunctionType):
             return _describe_function(thing, depth + 1)
+        if code := _code_behind(thing):
+            return {"object": _describe_opaque(thing), "code": describe(code, depth + 3)}
     return {"object": _describe_opaque(thing)}
 
 
@@ -106,6 +108,31 @@ def _describe_function(function: types.FunctionType, depth: int) -> dict[str, An
         "defaults": describe([function.__defaults__, function.__kwdefaults__], depth),
         "uses": {name: nested(value) for name, value in used.items()},
     }
+
+
+def _code_behind(thing: Any) -> list[Any]:
+    """Pickle holds a function or a class by its name alone, and a notebook has no source file to stand in for it."""
+    if isinstance(thing, partial):
+        return [thing.func, thing.args, thing.keywords]
+    if isinstance(thing, types.MethodType):
+        return [thing.__func__, thing.__self__]
+    if callable(thing) and hasattr(thing, "__wrapped__"):
+        return [thing.__wrapped__]
+    if isinstance(thing, property):
+        return [thing.fget]
+    classes = (thing if isinstance(thing, type) else type(thing)).__mro__
+    return [
+        [name, member]
+        for cls in classes
+        if _is_interactive(cls.__module__)
+        for name, member in vars(cls).items()
+        if isinstance(member, types.FunctionType) or not name.startswith(("__", "_abc"))
+    ]
+
+
+def _is_interactive(module_name: str) -> bool:
+    module = sys.modules.get(module_name)
+    return not (getattr(module, "__file__", None) or getattr(module, "__spec__", None))
 
 
 def _names(code: types.CodeType) -> set[str]:

@@ -159,3 +159,8 @@ def test_a_new_build_of_the_program_is_a_new_version(write, monkeypatch, tmp_pat
 def test_a_bad_set_up_is_refused_before_any_run(words, options, message):
     with pytest.raises(InputError, match=message):
         command(*words, **options).check({})
+
+
+def test_a_script_outside_the_runs_folder_is_part_of_its_key(tmp_path):
+    solver = command("{{python}}", str(tmp_path / "solver.py"), str(tmp_path / "calls.log"), "copied.py")
+    assert solver.files() == [tmp_path / "solver.py"]

@@ -23,6 +23,7 @@ from winduq_external.process import RunFailed, find_program, program_version, ru
 from winduq_external.results import Result, after, stack, to_result
 
 _TEMPLATE_ENDINGS = (".tpl", ".tmpl", ".template")
+_SCRIPT_ENDINGS = (".py", ".sh", ".r", ".m", ".jl", ".pl", ".jar")
 _LARGEST_TEMPLATE = 2**26
 
 
@@ -75,6 +76,11 @@ class Command:
     def version(self) -> str:
         """Of a program on the PATH. One among `reads` is keyed by its contents already."""
         return program_version(self.command[0])
+
+    def files(self) -> list[Path]:
+        """Scripts that are named by their absolute path. Another argument may be a log, which runs change."""
+        named = map(Path, self.command[1:])
+        return [path for path in named if path.is_absolute() and path.suffix.lower() in _SCRIPT_ENDINGS]
 
     def stop(self) -> None:
         stop_children(id(self))
