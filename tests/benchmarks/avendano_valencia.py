@@ -1,5 +1,7 @@
 """The study of Avendaño-Valencia, Abdallah and Chatzi at full size, and the example `wake`."""
 
+import shutil
+
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
@@ -15,6 +17,7 @@ FACTORS = ("wind_speed", "turbulence_intensity", "shear")
 @table("performance", "The wake example", long=True)
 def wake_example(work):
     """`winduq run` on the example `wake`, from an empty results folder."""
+    shutil.rmtree(work / "out", ignore_errors=True)
     run = board.winduq("run", winduq.create("example", "wake").write(work), out=work / "out")
     took = f"{run.seconds:.0f} s ({run.cpu_seconds:.0f} s of processor time)"
     yield Row(f"{run.summary['runs']['simulated']} runs, fit and tests", took, "", "under 180 s", run.seconds < 180)

@@ -93,7 +93,10 @@ def test_a_bad_history_is_refused(series, message):
         counter.cycles(series)
 
 
-@pytest.mark.parametrize(("m", "n_eq", "key"), [(0, 1, "m"), (np.nan, 1, "m"), (4, -1, "n_eq"), (4, np.inf, "n_eq")])
+@pytest.mark.parametrize(
+    ("m", "n_eq", "key"),
+    [(0, 1, "m"), (np.nan, 1, "m"), ([3, 4], 1, "m"), (4, None, "n_eq"), (4, -1, "n_eq"), (4, np.inf, "n_eq")],
+)
 def test_a_bad_reference_is_refused(m, n_eq, key):
     with pytest.raises(winduq.InputError, match=f"^{key}:"):
         counter.equivalent_load(ASTM, m, n_eq)

@@ -64,5 +64,8 @@ def load_history(series: ArrayLike) -> NDArray[np.floating[Any]]:
 def check_reference(exponents: Sequence[float], n_eq: float) -> None:
     """Raise `InputError` unless the Wöhler exponents and the number of equivalent cycles are positive and finite."""
     for key, value in [*(("m", m) for m in exponents), ("n_eq", n_eq)]:
+        if np.ndim(value) or np.asarray(value).dtype.kind not in "fiu":
+            hint = " For several exponents, call equivalent_loads." if key == "m" and np.ndim(value) else ""
+            raise InputError(f"expected one number, not {value!r:.40}.{hint}", key)
         if not 0 < value < math.inf:
             raise InputError(f"must be a finite number above 0, not {value:g}", key)
