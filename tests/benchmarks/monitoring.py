@@ -76,7 +76,8 @@ def demo(work):
 @table("validation", "How often the filter's intervals cover", long=True)
 def filter_coverage():
     """Fifty twin experiments on the model and outputs of the example `monitoring`, each with its own truth drawn from
-    the prior: four parameters, four records from 8 to 15 m/s in unknown wind, and only 24 members.
+    the prior: four parameters, four records from 8 to 15 m/s in unknown wind, and only 24 members. An amplitude
+    cannot tell the sign of an imbalance, so the few truths below 0 are missed, and make up most of its error.
     """
     update = {
         "do": "assimilate",

@@ -47,7 +47,7 @@ class Comparison:
 
     @cached_property
     def scatter(self) -> Floats:
-        return self.response.scatter(self._seen)
+        return self.response.allowance(len(self._seen)) * self.response.scatter(self._seen)
 
     @cached_property
     def innovation(self) -> Floats:
@@ -56,7 +56,7 @@ class Comparison:
     @cached_property
     def spread(self) -> Floats:
         """The innovation's expected standard deviation."""
-        return np.sqrt(self._covariance(self._seen, self.view.error).diagonal())
+        return np.sqrt(self._covariance(self._seen, self.scatter + self.view.error).diagonal())
 
     @cached_property
     def error(self) -> Floats:
@@ -66,14 +66,15 @@ class Comparison:
     def jump(self, column: int) -> tuple[float, float]:
         """The step in one score that best explains the innovation, and its significance in standard deviations."""
         signature = self.response.slopes[column, self._seen]
-        weights = self._solve(self._covariance(self._seen, self.view.error), signature)
+        weights = self._solve(self._covariance(self._seen, self.scatter + self.view.error), signature)
         information, evidence = float(weights @ signature), float(weights @ self.innovation)
         return (evidence / information, abs(evidence) / information**0.5) if information > 0 else (0.0, 0.0)
 
     def load(self, index: int) -> tuple[float, float]:
         """The mean and variance of one load's logarithm, given this record's observations."""
         column = len(self._seen) + index
-        joint = self._covariance([*self._seen, column], np.pad(self.error, (0, 1)))
+        columns = [*self._seen, column]
+        joint = self._covariance(columns, self.response.scatter(columns) + np.pad(self.error, (0, 1)))
         weights = self._solve(joint[:-1, :-1], joint[:-1, -1])
         variance = max(float(joint[-1, -1] - weights @ joint[:-1, -1]), 0)
         return float(self.predicted[:, column].mean() + weights @ self.innovation), variance
@@ -84,7 +85,7 @@ class Comparison:
 
     def _covariance(self, columns: list[int], error: Floats) -> Floats:
         anomalies = self.predicted[:, columns] - self.predicted[:, columns].mean(axis=0)
-        return anomalies.T @ anomalies / (len(anomalies) - 1) + self.response.scatter(columns) + error
+        return anomalies.T @ anomalies / (len(anomalies) - 1) + error
 
     def _solve(self, covariance: Floats, vector: Floats) -> Floats:
         """Scaled first, since outputs differ in size by many decades."""

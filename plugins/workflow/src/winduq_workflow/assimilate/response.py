@@ -48,17 +48,20 @@ class Response:
         return self.level + (scores - self.centre) @ self.slopes
 
     def scatter(self, columns: list[int]) -> Floats:
-        """The covariance of these values about the fit in a new wind, with allowance for being estimated from few.
-
-        Correlations are shrunk toward 0. The factor is the mean ratio of real to claimed variance of a least-squares
-        estimate whose weights come from a sample covariance.
-        """
-        residuals, size, freedom = self.residuals[:, columns], len(columns), self.independent - 1
+        """The covariance of these values about the fit in a new wind, with its correlations shrunk toward 0."""
+        residuals, freedom = self.residuals[:, columns], self.independent - 1
         covariance = residuals.T @ residuals / len(residuals) * (freedom + 2) / freedom
-        trust = freedom / (freedom + size)
-        spare = freedom - 1 - (size - 1) * trust**2
-        factor = max(freedom * (freedom - 1) / (max(spare, 1) * max(spare - 3, 1)), 1)
-        return factor * (trust * covariance + (1 - trust) * np.diag(covariance.diagonal()))
+        trust = self._trust(len(columns))
+        return trust * covariance + (1 - trust) * np.diag(covariance.diagonal())
+
+    def allowance(self, size: int) -> float:
+        """The mean ratio of real to claimed variance, for least squares weighted by the `scatter` of so many values."""
+        freedom = self.independent - 1
+        spare = freedom - 1 - (size - 1) * self._trust(size) ** 2
+        return max(freedom * (freedom - 1) / (max(spare, 1) * max(spare - 3, 1)), 1)
+
+    def _trust(self, size: int) -> float:
+        return (self.independent - 1) / (self.independent - 1 + size)
 
 
 def within_winds(values: Floats, winds: Integers) -> Floats:
