@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import winduq
 from winduq.protocols.surrogate import Training, q2
 
 
@@ -35,6 +37,16 @@ def test_the_noise_left_by_shared_seeds_is_unbiased_and_unshared_seeds_are_noise
     assert Training.of(point[:, None], y, seeds=np.arange(9000)).averaged().noise.mean() == pytest.approx(
         1 / 3, rel=0.05
     )
+
+
+def test_a_data_frames_columns_are_taken_by_name():
+    frame = pd.DataFrame({"a": [1, 2], "b": [3, 4]})
+    training = Training.of(frame, [0, 1])
+    assert training.points(frame[["b", "a"]]).tolist() == training.points(frame.values).tolist() == [[1, 3], [2, 4]]
+    space = winduq.Space({name: {"dist": "normal", "mean": 0, "std": 1} for name in "ba"})
+    assert Training.of(frame, [0, 1], space=space).X.tolist() == [[3, 1], [4, 2]]
+    with pytest.raises(winduq.InputError, match="has the columns"):
+        training.points(frame.rename(columns={"b": "c"}))
 
 
 def test_q2_pools_a_curves_columns_and_is_undefined_for_a_constant():

@@ -1,5 +1,7 @@
 """The data that a surrogate learns from: checking it, and averaging its replicates."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,6 +43,8 @@ class Training:
     seeds: Integers | None
     flat: bool
     """Whether y came with one dimension, as predictions then must: see `shaped`."""
+    names: tuple[object, ...] | None = None
+    """The columns' names, where X was a data frame or there is a space."""
 
     @classmethod
     def of(
@@ -51,7 +55,10 @@ class Training:
         seeds: ArrayLike | None = None,
         space: Space | None = None,
     ) -> "Training":
-        points, values = as_points(X, None if space is None else len(space)), _finite(y, "y")
+        if not isinstance(space, Space | None):
+            raise InputError(f"space must be a winduq.Space, not a {type(space).__name__}")
+        names = _names(X) if space is None else space.names
+        points, values = as_points(_in_order(X, names), None if space is None else len(space)), _finite(y, "y")
         if values.ndim not in (1, 2) or len(values) != len(points) or (len(values) and not values.size):
             raise InputError(f"y must have one row for each of the {len(points)} rows of X, not shape {values.shape}")
         if not (points != points[:1]).any():
@@ -60,7 +67,12 @@ class Training:
             raise InputError(f"seeds must have shape ({len(points)},), not {np.shape(seeds)}")
         columns = values.reshape(len(points), -1)
         labels = None if seeds is None else np.unique(np.asarray(seeds), return_inverse=True)[1]
-        return cls(points, columns, None if noise is None else _variances(noise, columns), labels, values.ndim == 1)
+        variances = None if noise is None else _variances(noise, columns)
+        return cls(points, columns, variances, labels, values.ndim == 1, names)
+
+    def points(self, X: ArrayLike) -> Floats:
+        """The checked argument of `predict`. A data frame's columns are taken by name, where the fit had names."""
+        return as_points(_in_order(X, self.names), self.X.shape[1])
 
     def shaped(self, values: Floats) -> Floats:
         """Predictions of shape (n, k), in the shape that y came in."""
@@ -106,6 +118,19 @@ def q2(observed: ArrayLike, predicted: ArrayLike) -> float:
     if is_constant(observed).all():
         return np.nan
     return float(1 - np.sum((observed - predicted) ** 2) / np.sum((observed - observed.mean(axis=0)) ** 2))
+
+
+def _names(X: ArrayLike) -> tuple[object, ...] | None:
+    columns = tuple(getattr(X, "columns", ()))
+    return columns if any(isinstance(name, str) for name in columns) else None
+
+
+def _in_order(X: Any, names: tuple[object, ...] | None) -> ArrayLike:
+    if names is None or (given := _names(X)) in (None, names):
+        return X
+    if set(given or ()) != set(names):
+        raise InputError(f"X has the columns {given}, and the inputs are {names}")
+    return X[list(names)]
 
 
 def _finite(values: ArrayLike, name: str) -> Floats:

@@ -17,7 +17,7 @@ from sklearn.utils.validation import has_fit_parameter
 
 from winduq import InputError, Space, option, suggest
 from winduq.arrays import Floats
-from winduq.protocols.surrogate import Training, as_points, is_constant
+from winduq.protocols.surrogate import Training, is_constant
 
 
 @attrs.frozen(eq=False)
@@ -33,7 +33,7 @@ class SklearnModel:
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
         """The standard error is the regressor's own, or else its cross-validated error, the same everywhere."""
-        points, shaped = as_points(X, self._X.shape[1]), self._training.shaped
+        points, shaped = self._training.points(X), self._training.shaped
         mean = shaped(self._offset + self._scale * np.column_stack([each.predict(points) for each in self._pipelines]))
         if not return_std:
             return mean

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from winduq.arrays import Floats
-from winduq.protocols.surrogate import Averages, Training, as_points
+from winduq.protocols.surrogate import Averages, Training
 from winduq_kriging._process import Process
 from winduq_kriging._threads import spread
 
@@ -21,8 +21,8 @@ class Scaling:
     centre: Floats
     spread: Floats
 
-    def __call__(self, X: ArrayLike) -> Floats:
-        return (as_points(X, len(self.varies))[:, self.varies] - self.centre) / self.spread
+    def __call__(self, X: Floats) -> Floats:
+        return (X[:, self.varies] - self.centre) / self.spread
 
 
 @attrs.frozen(eq=False)
@@ -55,6 +55,6 @@ class KrigingModel:
         return lambda X: self._each(functions, X)
 
     def _each(self, functions: Sequence[Callable[[Floats], Floats]], X: ArrayLike) -> Floats:
-        points = self._scaling(X)
+        points = self._scaling(self._training.points(X))
         values = spread(lambda function: function(points), functions, len(points) * len(self._averages.X))
         return np.stack(values, axis=1)
