@@ -129,3 +129,11 @@ def test_the_level_is_only_as_sure_as_the_shared_seeds_make_it(rng):
     )
     std = fit(X, X[:, 0] + offsets[seeds], cube(2), seeds=seeds).predict(X[:1], return_std=True)[1]
     assert std == pytest.approx(offsets.std(ddof=1) / 2)
+
+
+def test_a_data_frames_columns_are_taken_by_name():
+    import pandas as pd
+
+    X = pd.DataFrame(np.random.default_rng(0).random((30, 2)), columns=["a", "b"])
+    model = winduq.create("surrogate", "pce").fit(X, 3 * X["a"])
+    np.testing.assert_allclose(model.predict(X[["b", "a"]]), 3 * X["a"], atol=1e-8)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from winduq import Space
 from winduq.arrays import Floats, Integers
-from winduq.protocols.surrogate import Averages, Training, as_points
+from winduq.protocols.surrogate import Averages, Training
 from winduq_pce._basis import Basis
 from winduq_pce._lars import select
 
@@ -69,7 +69,7 @@ class PceModel:
         return self._layout[0], self._coefficients
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
-        points, (terms, coefficients) = as_points(X, self.points.X.shape[1]), self.terms()
+        points, (terms, coefficients) = self.training.points(X), self.terms()
         mean, variance = np.zeros((2, len(points), len(self.choices)))
         size = max(_CHUNK_ENTRIES // len(terms), 1)
         for start in range(0, len(points), size):
