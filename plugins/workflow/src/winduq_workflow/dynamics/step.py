@@ -101,7 +101,8 @@ class FitDynamics:
 
         file = Path(str(earlier.attrs.get("saved_model", ""))).name
         if context.out and file and earlier.attrs.get("fit_fingerprint") == digest(file):
-            return winduq.read(context.out / file), file, digest(file)
+            with suppress(InputError):  # a model that no longer loads is fitted again
+                return winduq.read(context.out / file), file, digest(file)
         model = self.method.fit(record for _, record in baseline.records(context, self.method.reads, "baseline"))
         file = context.name + model.suffix if context.out else ""
         if context.out:
