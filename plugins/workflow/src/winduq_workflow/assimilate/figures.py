@@ -42,10 +42,12 @@ def densities(data: xr.Dataset) -> Iterator[Figure]:
     panels = []
     for name in lasting(data):
         marks: list[Mark] = []
-        for stage, colour in (("prior", "grey"), ("posterior", 0)):
+        for stage in ("prior", "posterior"):
             draws = data[stage].sel(parameter=name).values
             grid = np.linspace(np.quantile(draws, 0.001), np.quantile(draws, 0.999), 120)
-            marks.append(Line(grid, gaussian_kde(draws, 0.3)(grid), label=stage, colour=colour))
+            marks.append(
+                Line(grid, gaussian_kde(draws, 0.3)(grid), label=stage, colour="grey" if stage == "prior" else 0)
+            )
         if "truth" in data:
             marks.append(Rule(x=data["truth"].sel(updated=name).values[-1], label="truth", colour="black"))
         panels.append(Panel(marks, x=labelled(name, data["unit"].sel(updated=name).item()), y="probability density"))
