@@ -1,5 +1,7 @@
 """The command line. Each command imports its work when it is called, so that `--help` stays quick."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -8,6 +10,8 @@ import typer
 from winduq._cli import authoring, fatigue, listing, studies
 from winduq._errors import InputError, RunError
 from winduq._terminal import complain
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     name="winduq",
@@ -32,6 +36,8 @@ for _command in (
 
 def main() -> None:
     """Exit with 0, with 2 for bad input, and else with 1."""
+    # Looking for garbage among numba's and xarray's objects, as Python does on leaving, takes a tenth of a second.
+    atexit.register(gc.freeze)
     try:
         app()
     except InputError as error:
@@ -48,6 +54,3 @@ def main() -> None:
             raise
         complain("Interrupted. Finished runs are stored: the same command carries on from them.")
         sys.exit(1)
-
-
-_INTERRUPTED = 130
