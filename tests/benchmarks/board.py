@@ -36,7 +36,7 @@ TABLES = {}
 
 
 def table(page, heading, long=False):
-    """Register a function as a table of `page`. Its docstring, in Markdown, gives the method; `long` is over a minute."""
+    """Register a function as a table of `page`. Its docstring gives the method; `long` is over a minute."""
 
     def register(measure):
         TABLES[measure.__name__] = Table(page, heading, measure, long)

@@ -28,8 +28,8 @@ def model(a, b):
 def overhead(work):
     """`winduq run` on a cheap function that gives a series of 500 samples, with every run keyed and stored.
 
-    The cost of a run is the step's whole time over the number of runs. Keeping all series of the larger study would take
-    400 MB. The baseline is the same function, called directly.
+    The cost of a run is the step's whole time over the number of runs. Keeping all series of the larger study would
+    take 400 MB. The baseline is the same function, called directly.
     """
     (work / "model.py").write_text(MODEL)
     done = {}

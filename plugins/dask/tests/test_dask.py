@@ -21,7 +21,8 @@ import os, pathlib, time
 def model(x, rng):
     time.sleep(0.02)
     gain = float(pathlib.Path(__file__).with_name("gain.txt").read_text())
-    return {"y": gain * x + rng.normal(), "worker": int(os.environ.get("WORKER_NUMBER", -1)), "moved": float("winduq-" in __file__)}
+    worker = int(os.environ.get("WORKER_NUMBER", -1))
+    return {"y": gain * x + rng.normal(), "worker": worker, "moved": float("winduq-" in __file__)}
 """
 
 
