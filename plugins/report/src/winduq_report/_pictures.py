@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from winduq.findings import Bars, Heatmap, Panel
+from winduq.findings import Bars, Heatmap, Line, Panel, Points
 from winduq_report._marks import draw, is_text, row_names, shortened, visible
 
 _INCHES_PER_LETTER = 0.068
@@ -98,9 +98,9 @@ def _fill(axes: Axes, panel: Panel, ticks: int) -> None:
     for limits, set_limits in ((panel.x_range, axes.set_xlim), (panel.y_range, axes.set_ylim)):
         if limits is not None and np.isfinite(limits).all():
             set_limits(*limits)
-    counted = all(np.asarray(mark.x).dtype.kind in "iu" for mark in panel.marks if np.ndim(getattr(mark, "x", 0)))
-    _tick(axes.xaxis, ticks, counted and any(np.ndim(getattr(mark, "x", 0)) for mark in panel.marks))
-    _tick(axes.yaxis, max(ticks, 4), False)
+    kinds = {np.asarray(mark.x).dtype.kind for mark in panel.marks if isinstance(mark, Line | Points | Heatmap)}
+    _tick(axes.xaxis, ticks, whole=kinds in ({"i"}, {"u"}))
+    _tick(axes.yaxis, max(ticks, 4), whole=False)
 
 
 def _tick(axis: Axis, most: int, whole: bool) -> None:
