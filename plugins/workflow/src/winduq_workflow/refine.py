@@ -103,7 +103,7 @@ class Refine:
             f"variance of its hardest output, {names[0]}; the target is {100 * self.error:g} %."
         )
         figure = Figure("Error as the design grows", [panel], "By cross-validation, for the hardest outputs.")
-        return Section(section.title, [*section.findings, finding], [figure, *section.items])
+        return attrs.evolve(section, findings=[*section.findings, finding], items=[figure, *section.items])
 
     def _sample(self, design: Design) -> Sample:
         return Sample(
