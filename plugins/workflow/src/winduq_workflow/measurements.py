@@ -91,7 +91,8 @@ class Measurements:
             if name in self.values and np.isfinite(value := self.values[name][record]):
                 observed[name] = xr.DataArray(self._converted(name, value, (units or {}).get(name, "")))
         wanted = {name: feature for name, feature in outputs.items() if name not in observed and feature is not None}
-        file, notes = self.files[record], []
+        file = self.files[record]
+        notes: list[str] = []
         if wanted and file is not None:
             try:
                 from_file, notes = observe_file(file, wanted, self.channel_units, self.lenient)
@@ -174,7 +175,7 @@ def _times(columns: Columns) -> tuple[Floats, np.datetime64 | None]:
     stamps = columns.table["time"].values
     if stamps.dtype.kind != "M":
         seconds = columns.numbers("time", "s", complete=True)
-        return seconds - seconds[0], None
+        return seconds - float(seconds[0]), None
     if np.isnat(stamps).any():
         raise InputError(f"{columns.place(int(np.isnat(stamps).argmax()))}: 'time' has no value")
     return (stamps - stamps[0]) / np.timedelta64(1, "s"), stamps[0]

@@ -26,7 +26,7 @@ def describe(data: xr.Dataset) -> Section:
         figures.innovations(data),
         *figures.notes(data),
     ]
-    return Section(f"What the measurements say ({data.attrs['step']})", findings, [data.attrs["method"], *items])
+    return Section("What the measurements say", findings, [data.attrs["method"], *items])
 
 
 def _parameters(data: xr.Dataset) -> Iterator[str]:

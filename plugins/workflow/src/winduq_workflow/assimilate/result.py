@@ -27,7 +27,7 @@ def conclude(data: xr.Dataset, updater: Updater, experiment: Experiment | None, 
     # The last record's wind says nothing about a lifetime's, so later steps get only the parameters that last.
     kept = [name for name in names if name not in motion.tracked]
     data = data.assign(posterior=posterior.sel(parameter=kept), prior=prior.sel(parameter=kept), **_about(updater))
-    data.attrs |= {"step": context.name, "method": _method(updater, data.sizes["member"])}
+    data.attrs["method"] = _method(updater, data.sizes["member"])
     changes = find_changes(data, motion.walking)
     summary: dict[str, Any] = {
         "posterior": summarise_posterior(posterior),
