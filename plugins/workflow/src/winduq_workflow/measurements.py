@@ -175,7 +175,7 @@ def _times(columns: Columns) -> tuple[Floats, np.datetime64 | None]:
     stamps = columns.table["time"].values
     if stamps.dtype.kind != "M":
         seconds = columns.numbers("time", "s", complete=True)
-        return seconds - float(seconds[0]), None
+        return np.asarray(seconds - seconds[0], dtype=float), None
     if np.isnat(stamps).any():
         raise InputError(f"{columns.place(int(np.isnat(stamps).argmax()))}: 'time' has no value")
     return (stamps - stamps[0]) / np.timedelta64(1, "s"), stamps[0]
