@@ -67,14 +67,20 @@ class Command:
         return json.loads((self.out / "summary.json").read_text(encoding="utf-8"))
 
 
+# A process inherits its parent's peak memory, so the command is started from a small one, which reports on it.
+_LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+"""
+
+
 def winduq(*arguments, out, environment=None):
     """Run `winduq ARGUMENTS --out OUT` as a user would, and measure its time and peak memory."""
     start = time.perf_counter()
     command = [sys.executable, "-m", "winduq", *map(str, arguments), "--out", str(out)]
-    process = subprocess.Popen(command, stdout=sys.stderr, env={**os.environ, **(environment or {})})
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Command(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes, Path(out))
+    usage = subprocess.check_output(
+        [sys.executable, "-c", _LAUNCHER, *command], env={**os.environ, **(environment or {})}
+    )
+    return Command(time.perf_counter() - start, *map(float, usage.split()), Path(out))
