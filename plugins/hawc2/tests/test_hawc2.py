@@ -45,7 +45,7 @@ def test_either_file_gives_the_run(tmp_path, binary, name):
         "Cp": "",
     }
     np.testing.assert_allclose(series.time, table[0], rtol=1e-12)
-    np.testing.assert_allclose(series.to_array(), table[1:], atol=0.02)
+    np.testing.assert_allclose(series.to_dataarray(), table[1:], atol=0.02)
     assert winduq.read(tmp_path / name, channels=["#3"])["#3"].long_name == "top"
 
 

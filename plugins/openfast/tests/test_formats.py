@@ -60,7 +60,7 @@ def test_every_binary_layout(read, layout, length):
     series = read(outb(layout, length=length))
     assert {name: each.units for name, each in series.items()} == {"Load": "kN·m", "Speed": "rpm"}
     np.testing.assert_allclose(series.time, TIME, rtol=1e-12)
-    assert (np.abs(series.to_array().T - TABLE) <= np.ptp(TABLE, axis=0) / 1e5).all()
+    assert (np.abs(series.to_dataarray().T - TABLE) <= np.ptp(TABLE, axis=0) / 1e5).all()
     assert read(outb(layout, length=length), channels=["SPEED"]).SPEED.values.tolist() == series.Speed.values.tolist()
 
 
@@ -106,7 +106,7 @@ def test_a_file_cut_off_by_a_crash(read, content, suffix, whole):
 @pytest.mark.parametrize("separator", ["\t", "  "])
 def test_fortrans_text(read, separator):
     series = read((TEXT + "0.0\t**********\t1.5-100\r\n0.1\t1.0D+06\tNaN\r\n").replace("\t", separator), "out")
-    np.testing.assert_array_equal(series.to_array(), [[np.nan, 1e6], [1.5e-100, np.nan]])
+    np.testing.assert_array_equal(series.to_dataarray(), [[np.nan, 1e6], [1.5e-100, np.nan]])
     assert series.Load.units == "kN·m"
     with pytest.raises(InputError, match="line 7: 'x' is not a number"):
         read(TEXT + "0\t1\t2\n1\tx\t2\n", "out")
@@ -165,7 +165,7 @@ def test_a_damaged_file_is_read_or_refused(read, bts, kind):
 @pytest.mark.parametrize("name", ["FASTOut.out", "FASTOutBin.outb", "FASTOutBin_ID4.outb"])
 def test_real_output_agrees_with_openfast_io(shared, name):
     ours, theirs = winduq.read(shared / "data/formats" / name), FASTOutputFile(str(shared / "data/formats" / name))
-    np.testing.assert_allclose(np.column_stack([ours.time, ours.to_array().T]), theirs.data, rtol=1e-12)
+    np.testing.assert_allclose(np.column_stack([ours.time, ours.to_dataarray().T]), theirs.data, rtol=1e-12)
 
 
 @pytest.mark.parametrize("name", ["TurbSim_NoTwr.bts", "TurbSim_WithTwr.bts"])

@@ -83,7 +83,7 @@ def test_numbers_and_text_with_decimal_commas_in_one_sheet(tmp_path):
     for row in [["a", "b"], [1.234, "2,5"], [2.345, "3,25"]]:
         book.active.append(row)
     book.save(path := tmp_path / "mixed.xlsx")
-    assert winduq.read_table(path).to_array().values.tolist() == [[1.234, 2.345], [2.5, 3.25]]
+    assert winduq.read_table(path).to_dataarray().values.tolist() == [[1.234, 2.345], [2.5, 3.25]]
     with pytest.raises(InputError, match="Did you mean 'Sheet'"):
         winduq.read_table(path, sheet="Sheet1")
 

@@ -80,7 +80,7 @@ def test_numbers_come_back_exactly(tmp_path_factory, rows, separator, quoting):
     text, path = io.StringIO(), tmp_path_factory.getbasetemp() / "numbers.csv"
     csv.writer(text, delimiter=separator, quoting=quoting).writerows([("first", "second"), *rows])
     path.write_bytes(text.getvalue().encode())
-    np.testing.assert_array_equal(winduq.read_table(path).to_array().T, rows)
+    np.testing.assert_array_equal(winduq.read_table(path).to_dataarray().T, rows)
 
 
 def test_a_label_is_not_taken_for_a_summary_row(saved):
