@@ -171,11 +171,11 @@ def _cases(columns: Columns) -> tuple[str, ...]:
 
 def _times(columns: Columns) -> tuple[Floats, np.datetime64 | None]:
     if "time" not in columns.names:
-        return RECORD_SECONDS * np.arange(len(columns)), None
+        return np.arange(len(columns), dtype=np.float64) * RECORD_SECONDS, None
     stamps = columns.table["time"].values
     if stamps.dtype.kind != "M":
         seconds = columns.numbers("time", "s", complete=True)
-        return np.asarray(seconds - seconds[0], dtype=float), None
+        return seconds - seconds[0], None
     if np.isnat(stamps).any():
         raise InputError(f"{columns.place(int(np.isnat(stamps).argmax()))}: 'time' has no value")
     return (stamps - stamps[0]) / np.timedelta64(1, "s"), stamps[0]
